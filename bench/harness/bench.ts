@@ -1,12 +1,12 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { availableParallelism, cpus, totalmem } from 'node:os';
 import { version } from '../../package.json';
-import type { Backend, EngineOptions } from '../../src/api/types.ts';
 import { counted, print, printTable } from '../../src/cli/print.ts';
 import type { AdapterInfo } from '../../src/engine/engine.ts';
 import { openCpu } from '../../src/engine/wasm/index.ts';
 import { listAdapters } from '../../src/engine/webgpu/index.ts';
 import { formatBytes } from '../../src/errors.ts';
+import type { Backend, EngineOptions } from '../../src/request/types.ts';
 import { type Row, textOf, valueIn } from './format.ts';
 
 /** The command line's options. */

@@ -1,8 +1,9 @@
 // Checks an answer in f64 on the host, trusting nothing that the solver says about it.
-import type { EigenResult } from '../../src/api/types.ts';
+
 import { at, column, type Dense, zeros } from '../../src/dense/matrix.ts';
 import { multiplyTransposed } from '../../src/dense/multiply.ts';
 import { mix, norm } from '../../src/dense/vector.ts';
+import type { EigenResult } from '../../src/request/types.ts';
 import { gershgorin, multiplyVector } from '../../src/sparse/csr.ts';
 import type { Problem } from './problem.ts';
 

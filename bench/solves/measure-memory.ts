@@ -1,8 +1,8 @@
 // Solves one built-in problem in a process of its own, whose peak memory is therefore that solve's.
 // The argument is a Request as JSON, and the output a Measurement.
 import { readFileSync } from 'node:fs';
-import type { EngineOptions } from '../../src/api/types.ts';
 import { eigsh } from '../../src/index.ts';
+import type { EngineOptions } from '../../src/request/types.ts';
 import { checkResult } from './check.ts';
 import { builtIn } from './problem.ts';
 

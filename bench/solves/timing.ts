@@ -1,5 +1,5 @@
-import type { EigenResult, EigshOptions } from '../../src/api/types.ts';
 import { eigsh } from '../../src/index.ts';
+import type { EigenResult, EigshOptions } from '../../src/request/types.ts';
 import { checkResult, type Verdict } from './check.ts';
 import type { Problem } from './problem.ts';
 

@@ -1,8 +1,8 @@
-import { METHODS } from '../../src/api/methods.ts';
-import type { Method } from '../../src/api/types.ts';
 import { gallery } from '../../src/apps/gallery.ts';
 import { showProgress } from '../../src/cli/print.ts';
+import { METHODS } from '../../src/driver/methods.ts';
 import { eigsh, WebeigsError } from '../../src/index.ts';
+import type { Method } from '../../src/request/types.ts';
 import type { Bench, Target } from '../harness/bench.ts';
 import { atLeast, type Row } from '../harness/format.ts';
 import { builtIn, type Candidate, type Problem } from '../solves/problem.ts';

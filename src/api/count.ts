@@ -1,12 +1,3 @@
-import { WebeigsError } from '../errors.ts';
-import type { Range } from '../filters/filter.ts';
-import type { Task } from '../solvers/task.ts';
-import type { MatrixInput } from '../sparse/convert.ts';
-import { countingRange } from '../spectrum/inertia.ts';
-import { check, checkRange, invalid } from './checks.ts';
-import { readInput } from './input.ts';
-import { innerRange } from './scaling.ts';
-import { type Session, withSession } from './session.ts';
 import {
   AFFORDABLE_FLOPS,
   checkSurveyOptions,
@@ -15,8 +6,17 @@ import {
   provenanceOf,
   type SurveyOptions,
   surveyTask,
-} from './survey.ts';
-import type { GpuOperator, HostOperator } from './types.ts';
+} from '../driver/survey.ts';
+import { WebeigsError } from '../errors.ts';
+import type { Range } from '../filters/filter.ts';
+import { readInput } from '../problem/input.ts';
+import { innerRange } from '../problem/scaling.ts';
+import { type Session, withSession } from '../problem/session.ts';
+import { check, checkRange, invalid } from '../request/checks.ts';
+import type { GpuOperator, HostOperator } from '../request/types.ts';
+import type { Task } from '../solvers/task.ts';
+import type { MatrixInput } from '../sparse/convert.ts';
+import { countingRange } from '../spectrum/inertia.ts';
 
 /** The options of `countEigenvalues`. */
 export interface CountOptions extends SurveyOptions {

@@ -1,11 +1,3 @@
-import { WebeigsError } from '../errors.ts';
-import { angleOf } from '../filters/filter.ts';
-import type { MatrixInput } from '../sparse/convert.ts';
-import { chebyshevMoments, countingFunction, type Moments } from '../spectrum/density.ts';
-import { checkWhole } from './checks.ts';
-import { readInput } from './input.ts';
-import { toOuter } from './scaling.ts';
-import { type Session, withSession } from './session.ts';
 import {
   checkSurveyOptions,
   hasMoments,
@@ -13,8 +5,16 @@ import {
   provenanceOf,
   type SurveyOptions,
   surveyTask,
-} from './survey.ts';
-import type { GpuOperator, HostOperator } from './types.ts';
+} from '../driver/survey.ts';
+import { WebeigsError } from '../errors.ts';
+import { angleOf } from '../filters/filter.ts';
+import { readInput } from '../problem/input.ts';
+import { toOuter } from '../problem/scaling.ts';
+import { type Session, withSession } from '../problem/session.ts';
+import { checkWhole } from '../request/checks.ts';
+import type { GpuOperator, HostOperator } from '../request/types.ts';
+import type { MatrixInput } from '../sparse/convert.ts';
+import { chebyshevMoments, countingFunction, type Moments } from '../spectrum/density.ts';
 
 /** The options of `spectralDensity`. */
 export interface DensityOptions extends SurveyOptions {

@@ -1,13 +1,13 @@
+import { type Findings, resultOf } from '../driver/result.ts';
+import { FEWEST_PAIRS, fastestSliceSize, maySlice } from '../driver/slices-choose.ts';
+import { solve } from '../driver/solve.ts';
 import { type ErrorCode, WebeigsError } from '../errors.ts';
+import { type Input, readInput } from '../problem/input.ts';
+import { withLocality } from '../problem/reorder.ts';
+import { checkWhole } from '../request/checks.ts';
+import { checkOptions, countOf } from '../request/request.ts';
+import type { EigenResult, EigshOptions, GpuOperator, HostOperator } from '../request/types.ts';
 import type { MatrixInput } from '../sparse/convert.ts';
-import { checkWhole } from './checks.ts';
-import { type Input, readInput } from './input.ts';
-import { checkOptions, countOf } from './options.ts';
-import { withLocality } from './reorder.ts';
-import { type Findings, resultOf } from './result.ts';
-import { FEWEST_PAIRS, fastestSliceSize, maySlice } from './slices-choose.ts';
-import { solve } from './solve.ts';
-import type { EigenResult, EigshOptions, GpuOperator, HostOperator } from './types.ts';
 
 /** Checks a request for eigenpairs, and gives its problem. */
 export async function readRequest(
@@ -31,7 +31,7 @@ const hasCode = (error: unknown, code: ErrorCode): boolean => error instanceof W
 
 /** Solves in one piece, or in slices where they are asked for, faster, or all that fits. */
 async function solveWhole(input: Input, options: EigshOptions): Promise<Findings> {
-  const slices = () => import('./slices.ts');
+  const slices = () => import('../slicing/solve.ts');
   if ((options.slices ?? 1) > 1) return (await slices()).solveInSlices(input, options);
   if (!maySlice(options)) return solve(input, options);
   let planned = false;
@@ -99,5 +99,5 @@ export async function* eigshSlices(
 ): AsyncGenerator<EigenResult, void> {
   const started = performance.now();
   const input = await readRequest(matrix, options);
-  yield* (await import('./slices.ts')).eachSlice(input, options, started);
+  yield* (await import('../slicing/solve.ts')).eachSlice(input, options, started);
 }

@@ -1,7 +1,7 @@
 import type { Damping } from '../filters/damping.ts';
 import { degreeOf, evaluate, type Range } from '../filters/filter.ts';
 import { peakFilter } from '../filters/peak.ts';
-import { check, checkChoice, checkNames, checkRange, checkWhole, invalid } from './checks.ts';
+import { check, checkChoice, checkNames, checkRange, checkWhole, invalid } from '../request/checks.ts';
 
 /** The options of `designFilter`. */
 export interface FilterOptions {

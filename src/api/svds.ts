@@ -1,8 +1,8 @@
 import { WebeigsError } from '../errors.ts';
+import { checkNames, checkWhole, invalid, RUN_OPTIONS } from '../request/checks.ts';
+import { checkOptions } from '../request/request.ts';
+import type { EigenResult, EigshOptions, RunOptions } from '../request/types.ts';
 import { type MatrixInput, toCsr } from '../sparse/convert.ts';
-import { checkNames, checkWhole, invalid, RUN_OPTIONS } from './checks.ts';
-import { checkOptions } from './options.ts';
-import type { EigenResult, EigshOptions, RunOptions } from './types.ts';
 
 /** The options of `svds`. */
 export interface SvdOptions extends RunOptions, Pick<EigshOptions, 'maxIterations' | 'onProgress'> {
@@ -59,7 +59,7 @@ export async function svds(matrix: MatrixInput, options: SvdOptions): Promise<Sv
   }
   checkWhole('largest', options.largest, 1, Math.min(a.rows, a.cols));
 
-  const found = await (await import('./svds-solve.ts')).solveSvd(a, options);
+  const found = await (await import('../svd/solve.ts')).solveSvd(a, options);
   const viewOf = (data: Float64Array, length: number) => (i: number) => {
     if (Number.isInteger(i) && i >= 0 && i < found.values.length) return data.subarray(i * length, (i + 1) * length);
     throw invalid(`There is no vector ${i}: the result has ${found.values.length}, counted from 0.`);

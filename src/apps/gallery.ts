@@ -1,9 +1,9 @@
-import type { BlockFunction } from '../api/types.ts';
 import { throwIfAborted, WebeigsError } from '../errors.ts';
 import { andersonMatrix } from '../gallery/anderson.ts';
 import { stochasticBlockModel } from '../gallery/block-model.ts';
 import { icosphere } from '../gallery/icosphere.ts';
 import { gridEigenvalues, gridLaplacian } from '../gallery/laplacian.ts';
+import type { BlockFunction } from '../request/types.ts';
 import type { CsrMatrix } from '../sparse/csr.ts';
 import { checkOptionNames } from './solve-options.ts';
 

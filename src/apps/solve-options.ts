@@ -1,5 +1,5 @@
-import { check, checkNames, checkRunOptions, invalid, RUN_OPTIONS } from '../api/checks.ts';
-import type { EigshOptions, RunOptions } from '../api/types.ts';
+import { check, checkNames, checkRunOptions, invalid, RUN_OPTIONS } from '../request/checks.ts';
+import type { EigshOptions, RunOptions } from '../request/types.ts';
 
 /** The options of `eigsh` that an application passes on to it. */
 export type SolveOptions = RunOptions &

@@ -1,11 +1,11 @@
 // The shape, the materials and the supports of `webeigs fem`, from their spellings on the command line.
 import { InvalidArgumentError } from 'commander';
-import { invalid } from '../api/checks.ts';
 import type { Material, Materials } from '../apps/fem/materials.ts';
 import type { PlaneMesh } from '../apps/fem/mesh.ts';
 import type { Boundary } from '../apps/fem/model.ts';
 import { parseNumber } from '../io/number.ts';
 import { quote } from '../io/text.ts';
+import { invalid } from '../request/checks.ts';
 import { sourceOf } from './input.ts';
 import { signal } from './session.ts';
 

@@ -1,8 +1,8 @@
 // Flags that several commands share. Each group comes with the function that turns it into the library's options.
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import type { EigshOptions, Method, RunOptions } from '../api/types.ts';
 import { WebeigsError } from '../errors.ts';
 import { parseNumber } from '../io/number.ts';
+import type { EigshOptions, Method, RunOptions } from '../request/types.ts';
 import { showSolverProgress } from './print.ts';
 import { signal } from './session.ts';
 

@@ -1,11 +1,11 @@
 // INPUT: a file, a URL, `-` for standard input, or a built-in problem.
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import type { ProblemOptions } from '../api/types.ts';
 import { GALLERY_FORMS, type GalleryProblem, gallery } from '../apps/gallery.ts';
 import { WebeigsError } from '../errors.ts';
 import { parseNumber } from '../io/number.ts';
 import { type NamedMatrix, type ReadOptions, TABLE_FORMATS } from '../io/reader.ts';
 import type { Source } from '../io/source.ts';
+import type { ProblemOptions } from '../request/types.ts';
 import { addGroup, pick } from './flags.ts';
 import { showProgress } from './print.ts';
 import { printWarnings, signal } from './session.ts';

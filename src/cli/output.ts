@@ -1,10 +1,10 @@
 // What a command leaves behind: a file, and a result on the screen.
 import { type Command, Option } from 'commander';
-import type { EigenResult } from '../api/types.ts';
 import { checkWritable, writeAtomically } from '../host/node/files.ts';
 import type { PointData, VtkMesh } from '../io/mesh/vtk.ts';
 import { formatOf } from '../io/write-result.ts';
 import { encodeText } from '../io/write-text.ts';
+import type { EigenResult } from '../request/types.ts';
 import { addGroup } from './flags.ts';
 import { counted, formatSeconds, formatValues, print, printTable, scientific } from './print.ts';
 

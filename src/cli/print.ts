@@ -1,6 +1,7 @@
 // Results go to stdout. Progress goes to stderr, and only to a terminal.
-import type { Progress } from '../api/types.ts';
+
 import { toJson } from '../io/write-text.ts';
+import type { Progress } from '../request/types.ts';
 
 const BAR_WIDTH = 24;
 const REDRAW_MS = 100;

@@ -1,5 +1,9 @@
-import type { Dense } from '../dense/matrix.ts';
+import { type Dense, range } from '../dense/matrix.ts';
 import type { Block, DeviceMatrix, Engine, Panel, Precision, Resource, Small, Step, Weights } from './engine.ts';
+import { widthOf } from './engine.ts';
+
+/** Panels are padded to a multiple of this many columns, so `append` fills them to one. */
+const PACKED_WIDTH = 4;
 
 /** What a workspace has cost so far. Engines keep these up to date. */
 export interface Counters {
@@ -87,6 +91,28 @@ export abstract class Workspace {
   /** A block of zeros that is alike to `x`. */
   like(x: Block, precision?: Precision, rows?: number): Block {
     return x.map((panel) => this.own(this.allocate(rows ?? panel.rows, panel.cols, precision ?? panel.precision)));
+  }
+
+  /**
+   * A Krylov basis with a few more columns. It takes over both blocks, and lays the result out as suits the engine:
+   * in place, in room that it has set aside for about `capacity` columns, or side by side as they are.
+   */
+  append(basis: Block, block: Block, _capacity: number): Block {
+    const open = basis.slice(-1).filter((panel) => panel.cols % PACKED_WIDTH !== 0);
+    if (open.length === 0) return [...basis, ...block];
+    const loose = [...open, ...block];
+    const packed = this.block(loose[0].rows, widthOf(loose), loose[0].precision);
+    this.gather(packed, loose, range(0, widthOf(loose)));
+    this.free(loose);
+    return [...basis.slice(0, -1), ...packed];
+  }
+
+  /** X C for a C that is no wider than X, as in a restart. It takes over X, and works in place where the engine can. */
+  rotate(x: Block, c: Dense): Block {
+    const y = x.length > 0 ? this.block(x[0].rows, c.cols, x[0].precision) : [];
+    this.update(y, x, c);
+    this.free(x);
+    return y;
   }
 
   /** Hands a resource to the innermost scope. Engines pass every Small through here. */

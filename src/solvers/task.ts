@@ -6,9 +6,9 @@ import type { Dense } from '../dense/matrix.ts';
 import type { Block, Precision } from '../engine/engine.ts';
 import type { Damping } from '../filters/damping.ts';
 import type { Range } from '../filters/filter.ts';
+import type { Goal, Target, Verdict } from '../spectrum/convergence.ts';
+import type { Spectrum } from '../spectrum/estimate.ts';
 import type { Factoriser, HostPencil } from '../spectrum/factoriser.ts';
-import type { Goal, Target, Verdict } from '../spectrum/goal.ts';
-import type { Spectrum } from '../spectrum/spectrum.ts';
 
 /** The caller's overrides. */
 export interface Settings {

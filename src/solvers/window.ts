@@ -4,7 +4,7 @@ import { widthOf } from '../engine/engine.ts';
 import { type Band, bandOf } from '../filters/chebyshev.ts';
 import { angleOf, bisect, clip, type Range } from '../filters/filter.ts';
 import { countingFunction } from '../spectrum/density.ts';
-import { MAX_MOMENTS, PROBES } from '../spectrum/spectrum.ts';
+import { MAX_MOMENTS, PROBES } from '../spectrum/estimate.ts';
 import type { Task } from './task.ts';
 
 /** The counts leave out what is locked. */

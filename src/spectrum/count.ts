@@ -2,7 +2,7 @@
 import type { Problem } from '../block/problem.ts';
 import { angleOf, type Range } from '../filters/filter.ts';
 import { chebyshevMoments, countIn, crowdingFunction, type Moments } from './density.ts';
-import type { Spectrum } from './spectrum.ts';
+import type { Spectrum } from './estimate.ts';
 
 export interface Estimate {
   readonly count: number;

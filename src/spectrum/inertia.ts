@@ -1,8 +1,8 @@
 // Proof of completeness: the answer holds as many eigenvalues in the claimed range as inertia counts there.
 import type { Estimates } from '../block/residuals.ts';
 import type { Range } from '../filters/filter.ts';
+import { accuracyOf, claimedRange, EDGE_ROUNDING, type Goal, outside, type Verdict } from './convergence.ts';
 import type { Factoriser } from './factoriser.ts';
-import { accuracyOf, claimedRange, EDGE_ROUNDING, type Goal, outside, type Verdict } from './goal.ts';
 
 /** A closed interval, widened so that rounding cannot push an eigenvalue on its edge out of the count. */
 export function countingRange({ rounding, grading = 1, origin }: Goal, [lo, hi]: Range): Range {

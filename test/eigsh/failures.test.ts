@@ -1,10 +1,10 @@
 // Cancelling, limits, lost devices, and what a solve leaves behind.
 import { describe, expect, it } from 'vitest';
-import { engineHandle } from '../../src/api/engine.ts';
 import { openWebGpu } from '../../src/engine/webgpu/index.ts';
 import { deviceOf } from '../../src/engine/webgpu/interop.ts';
 import { gridEigenvalues, gridLaplacian } from '../../src/gallery/laplacian.ts';
 import { createEngine, eigsh } from '../../src/index.ts';
+import { engineHandle } from '../../src/problem/engines.ts';
 import { ADAPTER, BACKENDS, engineFor } from '../support/engines.ts';
 import { list, scaled } from '../support/matrices.ts';
 import { on, solveAndCheck } from '../support/solve.ts';

@@ -1,8 +1,8 @@
 // Dax, "A Compact Heart Iteration for Large Eigenvalues Problems" (2022). His matrices have 200,000 rows, but the rows
 // after the first few thousand are nearly zero and do not change the counts.
 import { expect, it } from 'vitest';
-import { heart } from '../../src/solvers/methods/heart.ts';
-import { solveByRestarts } from '../../src/solvers/restart-loop.ts';
+import { heart } from '../../src/solvers/krylov/heart.ts';
+import { solveByRestarts } from '../../src/solvers/krylov/restart-loop.ts';
 import { diagonal, list } from '../support/matrices.ts';
 import { solveAndCheck } from '../support/solve.ts';
 import { withTask } from './task.ts';

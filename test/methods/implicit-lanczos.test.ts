@@ -1,8 +1,8 @@
 // Breuer, "New filtering strategies for implicitly restarted Lanczos iteration" (2016).
 import { expect, it } from 'vitest';
 import { gridEigenvalues, gridLaplacian } from '../../src/gallery/laplacian.ts';
-import { implicitLanczos } from '../../src/solvers/methods/implicit-lanczos.ts';
-import { solveByRestarts } from '../../src/solvers/restart-loop.ts';
+import { implicitLanczos } from '../../src/solvers/krylov/implicit-lanczos.ts';
+import { solveByRestarts } from '../../src/solvers/krylov/restart-loop.ts';
 import { diagonal, list } from '../support/matrices.ts';
 import { solveAndCheck } from '../support/solve.ts';
 import { withTask } from './task.ts';

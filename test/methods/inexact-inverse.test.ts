@@ -1,8 +1,8 @@
 // Dax, "A restarted Krylov method with inexact inversions" (2019): k = 12 and 52 new vectors a restart, at n = 1,000.
 import { expect, it } from 'vitest';
 import { randomBlock } from '../../src/block/columns.ts';
-import { conjugateGradients } from '../../src/block/conjugate-gradient.ts';
 import { eigsh } from '../../src/index.ts';
+import { conjugateGradients } from '../../src/linsolve/conjugate-gradient.ts';
 import { list, symmetric, withSpectrum } from '../support/matrices.ts';
 import { norm, times, wantedOf } from '../support/verify.ts';
 import { withTask } from './task.ts';

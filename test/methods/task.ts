@@ -1,9 +1,9 @@
 // Runs part of a method on the task that `eigsh` would give it, for the claims that a result does not show.
-import { plan } from '../../src/api/attempt.ts';
-import { readInput } from '../../src/api/input.ts';
-import { toInner, toOuter } from '../../src/api/scaling.ts';
-import { withSession } from '../../src/api/session.ts';
-import { innerColumns, toBlock } from '../../src/api/vectors.ts';
+import { plan } from '../../src/driver/attempt.ts';
+import { readInput } from '../../src/problem/input.ts';
+import { toInner, toOuter } from '../../src/problem/scaling.ts';
+import { withSession } from '../../src/problem/session.ts';
+import { innerColumns, toBlock } from '../../src/problem/vectors.ts';
 
 /**
  * Calls `body({ task, start, inner, outer })` on the CPU. `start` is `options.initial` as a block, `inner` takes a

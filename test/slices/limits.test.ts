@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { engineHandle } from '../../src/api/engine.ts';
 import { openWebGpu } from '../../src/engine/webgpu/index.ts';
 import { eigsh, svds } from '../../src/index.ts';
+import { engineHandle } from '../../src/problem/engines.ts';
 import { restrict } from '../../src/sparse/algebra.ts';
 import { ADAPTER } from '../support/engines.ts';
 import { diagonal, list, withSpectrum } from '../support/matrices.ts';

@@ -1,10 +1,10 @@
 // The limits of a device, and the length of a submission.
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { engineHandle } from '../../src/api/engine.ts';
 import { deviceOf } from '../../src/engine/webgpu/interop.ts';
 import { hardwareShapes } from '../../src/engine/webgpu/shapes.ts';
 import { adapterRoutes } from '../../src/host/node/gpu.ts';
 import { eigsh } from '../../src/index.ts';
+import { engineHandle } from '../../src/problem/engines.ts';
 import { randomEntry } from '../../src/random.ts';
 import { diagonalMatrix } from '../../src/sparse/csr.ts';
 import { ADAPTER, engineFor } from '../support/engines.ts';

@@ -1,9 +1,9 @@
 // Matrices that are stored as squares of 3 x 3.
 import { describe, expect, it } from 'vitest';
-import { engineHandle } from '../../src/api/engine.ts';
 import { emulatorShapes, hardwareShapes } from '../../src/engine/webgpu/shapes.ts';
 import { gridEigenvalues, gridLaplacian } from '../../src/gallery/laplacian.ts';
 import { eigsh } from '../../src/index.ts';
+import { engineHandle } from '../../src/problem/engines.ts';
 import { PRECISIONS, ragged, randomSparse } from '../engine/support.ts';
 import { ascending } from '../support/matrices.ts';
 import { expectSolved } from '../support/verify.ts';

@@ -1,5 +1,5 @@
-import type { BlockFunction } from '../../api/types.ts';
 import { WebeigsError } from '../../errors.ts';
+import type { BlockFunction } from '../../request/types.ts';
 import type { CsrMatrix } from '../../sparse/csr.ts';
 import { Triplets } from '../../sparse/triplets.ts';
 import { checkOptionNames } from '../solve-options.ts';

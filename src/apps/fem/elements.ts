@@ -1,5 +1,5 @@
-import { checkChoice } from '../../api/checks.ts';
 import { WebeigsError } from '../../errors.ts';
+import { checkChoice } from '../../request/checks.ts';
 import { clampedForm, type Law } from './materials.ts';
 import { barycentricGradients } from './mesh.ts';
 import { hasFreeEdge, type Model } from './model.ts';

@@ -1,4 +1,4 @@
-import type { BlockFunction } from '../../api/types.ts';
+import type { BlockFunction } from '../../request/types.ts';
 import { multiplySparse, transposeSparse } from '../../sparse/algebra.ts';
 import { type Components, connectedComponents } from '../../sparse/components.ts';
 import type { CsrMatrix } from '../../sparse/csr.ts';

@@ -1,6 +1,6 @@
 import { eigsh } from '../../api/eigsh.ts';
-import type { EigenResult } from '../../api/types.ts';
 import type { Dense } from '../../dense/matrix.ts';
+import type { EigenResult } from '../../request/types.ts';
 import type { SolveOptions } from '../solve-options.ts';
 import { assembleProblem } from './assemble.ts';
 import type { Space } from './elements.ts';

@@ -1,4 +1,4 @@
-import { invalid } from '../../api/checks.ts';
+import { invalid } from '../../request/checks.ts';
 import { centroidOf, formatPoint, type PlaneMesh, triangleCount } from './mesh.ts';
 
 /** A membrane, a body that moves in its plane, or an electromagnetic cavity. */

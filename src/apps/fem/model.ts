@@ -1,5 +1,5 @@
-import { checkChoice } from '../../api/checks.ts';
 import { WebeigsError } from '../../errors.ts';
+import { checkChoice } from '../../request/checks.ts';
 import { type Edges, findEdges, midpointOf, onBoundary, triangleOf } from './edges.ts';
 import { type Equation, type Law, lawsOf, type Materials } from './materials.ts';
 import { barycentricCoordinates, type PlaneMesh } from './mesh.ts';

@@ -1,8 +1,8 @@
 import { nextTurn } from '#host/turn';
-import { check, checkWhole, invalid } from '../../api/checks.ts';
-import { DEFAULT_TOL } from '../../api/options.ts';
 import { column } from '../../dense/matrix.ts';
 import { throwIfAborted } from '../../errors.ts';
+import { check, checkWhole, invalid } from '../../request/checks.ts';
+import { DEFAULT_TOL } from '../../request/request.ts';
 import { checkSolveOptions, requireCount, type SolveOptions } from '../solve-options.ts';
 import { blockSizeFor, nextLevel } from './adaptive.ts';
 import { ASSEMBLE_OPTIONS } from './assemble.ts';

@@ -1,11 +1,11 @@
 // The two-level preconditioned Helmholtz-Jacobi-Davidson method of Liang and Xu, for a block of cavity modes.
 import { nextTurn } from '#host/turn';
-import type { Progress } from '../../api/types.ts';
 import { eigh } from '../../dense/eigh.ts';
 import { column, type Dense, range, selectColumns, zeros } from '../../dense/matrix.ts';
 import { multiply, multiplyTransposed } from '../../dense/multiply.ts';
 import { mix } from '../../dense/vector.ts';
 import { throwIfAborted } from '../../errors.ts';
+import type { Progress } from '../../request/types.ts';
 import { addSparse, transposeSparse } from '../../sparse/algebra.ts';
 import type { CsrMatrix } from '../../sparse/csr.ts';
 import { assembleProblem } from './assemble.ts';

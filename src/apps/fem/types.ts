@@ -1,4 +1,4 @@
-import type { Backend, Completeness, Method, Stats } from '../../api/types.ts';
+import type { Backend, Completeness, Method, Stats } from '../../request/types.ts';
 import type { SolveOptions } from '../solve-options.ts';
 import type { AssembleOptions } from './assemble.ts';
 import type { ElementKind } from './elements.ts';

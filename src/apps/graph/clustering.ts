@@ -1,5 +1,5 @@
 import { eigsh } from '../../api/eigsh.ts';
-import type { EigenResult } from '../../api/types.ts';
+import type { EigenResult } from '../../request/types.ts';
 import { restrict } from '../../sparse/algebra.ts';
 import type { MatrixInput } from '../../sparse/convert.ts';
 import type { CsrMatrix } from '../../sparse/csr.ts';

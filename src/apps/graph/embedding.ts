@@ -1,5 +1,5 @@
 import { eigsh } from '../../api/eigsh.ts';
-import type { EigenResult } from '../../api/types.ts';
+import type { EigenResult } from '../../request/types.ts';
 import type { MatrixInput } from '../../sparse/convert.ts';
 import { degreesOf, type LaplacianKind, requireLaplacianKind } from '../../sparse/laplacian.ts';
 import { checkSolveOptions, requireCount, type SolveOptions } from '../solve-options.ts';

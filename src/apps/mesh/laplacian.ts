@@ -1,7 +1,7 @@
-import { checkChoice } from '../../api/checks.ts';
 import { WebeigsError } from '../../errors.ts';
 import { type MeshInput, toMesh } from '../../io/mesh/mesh.ts';
 import { coincidentPoints } from '../../io/mesh/weld.ts';
+import { checkChoice } from '../../request/checks.ts';
 import { restrict } from '../../sparse/algebra.ts';
 import { connectedComponents } from '../../sparse/components.ts';
 import type { CsrMatrix } from '../../sparse/csr.ts';

@@ -1,7 +1,7 @@
-import { checkWhole } from '../../api/checks.ts';
 import { eigsh } from '../../api/eigsh.ts';
-import type { EigenResult } from '../../api/types.ts';
 import type { MeshInput } from '../../io/mesh/mesh.ts';
+import { checkWhole } from '../../request/checks.ts';
+import type { EigenResult } from '../../request/types.ts';
 import { checkSolveOptions, requireCount, type SolveOptions } from '../solve-options.ts';
 import { type MeshLaplacianOptions, meshLaplacian } from './laplacian.ts';
 

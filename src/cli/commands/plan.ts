@@ -61,7 +61,7 @@ async function plan(argument: string, flags: PlanFlags): Promise<void> {
   await checkOutput(flags.out, ['json'], [argument, flags.mass]);
   const problem = await loadProblem(argument, flags);
   const { readRequest } = await import('../../api/eigsh.ts');
-  const { planSlices } = await import('../../api/slices-plan.ts');
+  const { planSlices } = await import('../../driver/slices.ts');
   const { checksumsOf, writePlan } = await import('../jobs/plan-file.ts');
   const options = { ...target, ...problem.options, ...solverOptions(flags), slices: flags.slices };
   const input = await readRequest(problem.matrix, options);

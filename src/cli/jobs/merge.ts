@@ -1,5 +1,5 @@
-import { allocateVectors, joinShares, Seams, type Share, type Summary } from '../../api/slices-join.ts';
 import { WebeigsError } from '../../errors.ts';
+import { allocateVectors, joinShares, Seams, type Share, type Summary } from '../../slicing/join.ts';
 import { type Fault, type Part, partPath, readPart, readVectors } from './part-file.ts';
 import { idOf, type Plan } from './plan-file.ts';
 

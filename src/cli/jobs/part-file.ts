@@ -4,9 +4,9 @@ import { existsSync } from 'node:fs';
 import { type FileHandle, open } from 'node:fs/promises';
 import { join } from 'node:path';
 import { writeAtomically } from '#host/files';
-import type { Findings } from '../../api/result.ts';
-import { type Summary, summaryOf } from '../../api/slices-join.ts';
+import type { Findings } from '../../driver/result.ts';
 import { WebeigsError } from '../../errors.ts';
+import { type Summary, summaryOf } from '../../slicing/join.ts';
 
 const FORMAT = 'webeigs-part';
 const VERSION = 1;

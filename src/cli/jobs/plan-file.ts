@@ -2,12 +2,12 @@
 import { createHash } from 'node:crypto';
 import { dirname, relative, resolve } from 'node:path';
 import { writeAtomically } from '#host/files';
-import type { Slice, Slicing } from '../../api/slices-plan.ts';
-import type { EigshOptions } from '../../api/types.ts';
+import type { Slice, Slicing } from '../../driver/slices.ts';
 import { WebeigsError } from '../../errors.ts';
 import { readAll } from '../../io/bytes.ts';
 import { invalidFile, unsupportedFile } from '../../io/limits.ts';
 import { withSource } from '../../io/source.ts';
+import type { EigshOptions } from '../../request/types.ts';
 import { checksum } from '../../sparse/checksum.ts';
 import type { Problem, ProblemFlags } from '../input.ts';
 

@@ -1,9 +1,9 @@
 import { mkdir } from 'node:fs/promises';
 import { checkWritable } from '#host/files';
 import { readRequest } from '../../api/eigsh.ts';
-import { resultOf } from '../../api/result.ts';
-import { holdUpload, solveSlice } from '../../api/slices.ts';
+import { resultOf } from '../../driver/result.ts';
 import { WebeigsError } from '../../errors.ts';
+import { holdUpload, solveSlice } from '../../slicing/solve.ts';
 import { type SolverFlags, solverOptions } from '../flags.ts';
 import { loadProblem } from '../input.ts';
 import { counted, print } from '../print.ts';

@@ -1,0 +1,133 @@
+// Choosing an engine, and keeping it between calls.
+import type { Engine } from '../engine/engine.ts';
+import { openWebGpu } from '../engine/webgpu/index.ts';
+import { WebeigsError } from '../errors.ts';
+import { checkEngineOptions, invalid } from '../request/checks.ts';
+import type { EngineOptions, RunOptions, SolverEngine } from '../request/types.ts';
+import { Uploads } from './uploads.ts';
+
+/** An engine for the length of one call. */
+export interface Lease {
+  readonly engine: Engine;
+  readonly uploads: Uploads;
+  /** Ends the lease. `peakBytes` is the most that the call made the engine hold. */
+  release(peakBytes?: number): void;
+}
+
+/** The uploads that an engine from `createEngine` keeps: a matrix and its mass, for two problems. */
+const KEPT_UPLOADS = 4;
+/** WebAssembly memory never shrinks, so an engine of our own is dropped once it has grown past this. */
+const KEPT_BYTES = 2 ** 28;
+
+async function openEngine({ backend = 'auto', device, adapter, threads }: EngineOptions): Promise<Engine> {
+  if (backend !== 'cpu') {
+    const insists = backend === 'webgpu' || device !== undefined || adapter !== undefined;
+    try {
+      return await openWebGpu({ device, adapter, hardwareOnly: !insists });
+    } catch (error) {
+      if (insists || !(error instanceof WebeigsError && error.code === 'NO_ADAPTER')) throw error;
+    }
+  }
+  return (await import('../engine/wasm/index.ts')).openCpu({ threads });
+}
+
+/** An engine that is opened on first use, and again after it has been lost. */
+class Slot {
+  private opened?: Promise<{ engine: Engine; uploads: Uploads }>;
+  private users = 0;
+  private peakBytes = 0;
+  private destroyed = false;
+
+  constructor(
+    private readonly open: () => Promise<Engine>,
+    private readonly keptUploads: number,
+  ) {}
+
+  async lease(): Promise<Lease> {
+    if (this.destroyed) throw invalid('`engine` has been destroyed; create another with createEngine.');
+    this.users++;
+    try {
+      const previous = this.opened;
+      const stale = previous && (await previous.then(({ engine }) => engine.lost).catch(() => true));
+      if (!this.opened || (stale && this.opened === previous)) {
+        this.opened = this.open().then((engine) => ({ engine, uploads: new Uploads(engine, this.keptUploads) }));
+      }
+      const { engine, uploads } = await this.opened;
+      return { engine, uploads, release: (peakBytes = 0) => this.release(engine, peakBytes) };
+    } catch (error) {
+      this.users--;
+      throw error;
+    }
+  }
+
+  private release(engine: Engine, peakBytes: number): void {
+    this.peakBytes = Math.max(this.peakBytes, peakBytes);
+    const bloated = this.keptUploads === 0 && engine.backend === 'cpu' && this.peakBytes > KEPT_BYTES;
+    if (--this.users > 0 || !bloated) return;
+    engine.destroy();
+    this.peakBytes = 0;
+  }
+
+  destroy(): void {
+    this.destroyed = true;
+    this.opened?.then(({ engine }) => engine.destroy()).catch(() => {});
+  }
+}
+
+const created = new WeakMap<SolverEngine, Slot>();
+const byDevice = new WeakMap<GPUDevice, Slot>();
+const byOptions = new Map<string, Slot>();
+
+function slotFor(options: RunOptions): Slot {
+  const { engine, device, backend, adapter, threads } = options;
+  if (engine !== undefined) {
+    const slot = created.get(engine);
+    if (!slot) throw invalid('`engine` must come from createEngine, awaited.');
+    if (backend && backend !== 'auto' && backend !== engine.backend) {
+      throw invalid(`\`backend: '${backend}'\` contradicts \`engine\`, which is '${engine.backend}'; leave one out.`);
+    }
+    return slot;
+  }
+  const key = JSON.stringify([backend ?? 'auto', adapter, threads]);
+  const slot =
+    (device ? byDevice.get(device) : byOptions.get(key)) ??
+    new Slot(() => openEngine({ backend, device, adapter, threads }), 0);
+  if (device) byDevice.set(device, slot);
+  else byOptions.set(key, slot);
+  return slot;
+}
+
+/** Lends the engine that the options ask for. */
+export async function leaseEngine(options: RunOptions): Promise<Lease> {
+  checkEngineOptions(options);
+  return slotFor(options).lease();
+}
+
+/** The adapter's name as results give it. */
+export function adapterName({ adapter }: Engine): string {
+  return adapter.kind === 'software' ? `${adapter.name} (software)` : adapter.name;
+}
+
+/** The public handle of whatever engine `open` gives. */
+export async function engineHandle(open: () => Promise<Engine>): Promise<SolverEngine> {
+  const slot = new Slot(open, KEPT_UPLOADS);
+  const { engine, release } = await slot.lease();
+  release();
+  const handle = { backend: engine.backend, adapter: adapterName(engine), destroy: () => slot.destroy() };
+  created.set(handle, slot);
+  return handle;
+}
+
+/**
+ * Opens an engine to share between calls. It keeps its compiled kernels, and the last few matrices on the device.
+ *
+ * @example
+ * const engine = await createEngine({ backend: 'webgpu' });
+ * const low = await eigsh(A, { smallest: 10, engine });
+ * const high = await eigsh(A, { largest: 10, engine });
+ * engine.destroy();
+ */
+export async function createEngine(options: EngineOptions = {}): Promise<SolverEngine> {
+  checkEngineOptions(options);
+  return engineHandle(() => openEngine(options));
+}

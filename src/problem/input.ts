@@ -1,0 +1,68 @@
+// From what the caller gave to a real symmetric problem.
+import { WebeigsError } from '../errors.ts';
+import { checkWhole, invalid } from '../request/checks.ts';
+import type { GpuOperator, HostOperator, ProblemOptions } from '../request/types.ts';
+import { type MatrixInput, toCsr } from '../sparse/convert.ts';
+import type { CsrMatrix } from '../sparse/csr.ts';
+import { laplacian, requireLaplacianKind } from '../sparse/laplacian.ts';
+import { requireSymmetric } from '../sparse/symmetry.ts';
+
+export type Operand = MatrixInput | HostOperator | GpuOperator;
+
+/** A checked problem. A complex one is held as the real one of twice its order. */
+export interface Input {
+  /** The order of the caller's matrix. */
+  readonly order: number;
+  readonly complex: boolean;
+  /** One of these two is present. */
+  readonly matrix?: CsrMatrix;
+  readonly operator?: HostOperator | GpuOperator;
+  readonly mass?: CsrMatrix;
+  /** The graph, if `matrix` is its Laplacian. */
+  readonly graph?: { readonly weights: CsrMatrix; readonly normalized: boolean };
+  readonly warnings: readonly string[];
+}
+
+export function isGpuOperator(operand: unknown): operand is GpuOperator {
+  return typeof (operand as GpuOperator)?.record === 'function';
+}
+
+function isOperator(operand: Operand): operand is HostOperator | GpuOperator {
+  return (
+    typeof operand === 'object' && (typeof (operand as HostOperator)?.apply === 'function' || isGpuOperator(operand))
+  );
+}
+
+export async function readInput(operand: Operand, options: ProblemOptions): Promise<Input> {
+  const warnings: string[] = [];
+  const symmetric = (input: MatrixInput, name: string): CsrMatrix => {
+    const matrix = toCsr(input, name);
+    return requireSymmetric(matrix, { name, symmetrize: options.symmetrize, warn: (text) => warnings.push(text) });
+  };
+  if (options.laplacian !== undefined) requireLaplacianKind(options.laplacian);
+  const operator = isOperator(operand) ? operand : undefined;
+  const given = operator ? undefined : symmetric(operand as MatrixInput, 'the matrix');
+  const order = (given ?? operator)?.rows ?? Number.NaN;
+  if (operator) checkWhole('rows', order, 1);
+  if (order === 0) throw new WebeigsError('INVALID_MATRIX', 'The matrix has no rows, so it has no eigenvalues.');
+  const mass = options.mass === undefined ? undefined : symmetric(options.mass, 'the mass matrix');
+  if (mass && mass.rows !== order) {
+    throw new WebeigsError(
+      'INVALID_MATRIX',
+      `The mass matrix has ${mass.rows} rows but the matrix ${order}; they must agree.`,
+    );
+  }
+
+  if (options.laplacian) {
+    if (!given) throw invalid('`laplacian` needs a matrix of edge weights, not an operator.');
+    const graph = { weights: given, normalized: options.laplacian === 'normalized' };
+    if (!mass?.imag)
+      return { order, complex: false, matrix: laplacian(given, options.laplacian), mass, graph, warnings };
+  }
+  if (!given?.imag && !mass?.imag) return { order, complex: false, matrix: given, operator, mass, warnings };
+  if (!given || options.laplacian) {
+    throw new WebeigsError('UNSUPPORTED', 'A complex mass matrix needs a plain matrix beside it; form that first.');
+  }
+  const { realEmbedding } = await import('../sparse/complex.ts');
+  return { order, complex: true, matrix: realEmbedding(given), mass: mass && realEmbedding(mass), warnings };
+}

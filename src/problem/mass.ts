@@ -1,0 +1,101 @@
+// What kind of mass matrix the caller gave, and its inverse on the device if it has one.
+import { applyFilter } from '../block/apply-filter.ts';
+import { hostMap, type Operator, times } from '../block/operator.ts';
+import { epsilonOf, type Mass, type Problem, precisionOf } from '../block/problem.ts';
+import { reciprocalFilter } from '../filters/chebyshev.ts';
+import { clip, degreeOf, type Range } from '../filters/filter.ts';
+import { addSparse } from '../sparse/algebra.ts';
+import { type CsrMatrix, diagonalMatrix, diagonalOf, gershgorin } from '../sparse/csr.ts';
+import type { Factor } from '../sparse/factor/index.ts';
+import { type Sketch, sketchSpectrum } from '../spectrum/quadrature.ts';
+import { indefiniteMass } from './scaling.ts';
+
+/** A mass, scaled to a unit diagonal, with an eigenvalue below this is treated as singular. */
+const WELL_CONDITIONED = 1e-3;
+/** Eigenvalues this near zero are the rounding errors of a semidefinite mass. */
+const NEGLIGIBLE = 1e-10;
+/** Far above those rounding errors as they really are, and far below any mass that matters. */
+const PURGE_SHIFT = 1e-11;
+
+type Upload = (matrix: CsrMatrix) => Operator;
+
+export interface MassProfile {
+  readonly mass: Mass;
+  /** The number of finite eigenvalues, at most. */
+  readonly rank: number;
+  /** The arithmetic operations of `mass.inverse` on one column in single precision. */
+  readonly flops: number;
+}
+
+/** Bounds on the spectrum of M, if Lanczos can show that it stays clear of zero. */
+async function positiveBounds(problem: Problem, matrix: CsrMatrix): Promise<Range | undefined> {
+  const discs = gershgorin(matrix);
+  if (discs[0] > 0.1) return discs;
+  const settled = ({ nodes, bounds }: Sketch): boolean => bounds[0] > 0.7 * nodes[0] || nodes[0] < WELL_CONDITIONED;
+  const { nodes, bounds } = await sketchSpectrum(problem, settled);
+  if (nodes[0] < -1e-4 * bounds[1]) throw indefiniteMass('it has a negative eigenvalue');
+  return bounds[0] > WELL_CONDITIONED ? clip([0.9 * bounds[0], 1.01 * bounds[1]], discs) : undefined;
+}
+
+/** Subtracts (d (M + d I)^-1)^2 X from X. That is X itself in the null space, and nothing where M is well above d. */
+function purgeBySolves({ ws }: Problem, factor: Factor): Mass['purge'] {
+  const subtract = hostMap(ws, (data, cols) => {
+    const massless = data.slice();
+    factor.solve(massless, cols);
+    factor.solve(massless, cols);
+    for (let i = 0; i < data.length; i++) data[i] -= PURGE_SHIFT ** 2 * massless[i];
+  });
+  return (x) => subtract(x, x);
+}
+
+function purgeByMask({ ws }: Problem, mask: Operator): Mass['purge'] {
+  return (x) => ws.scope(async () => ws.combine(x, 1, await times(ws, mask, x), 0));
+}
+
+/** The rank of an M that may be singular, by inertia just above and just below zero, and a way to clear its null space. */
+async function nullSpaceOf(
+  base: Problem,
+  matrix: CsrMatrix,
+  upload: Upload,
+  emptyRows: number,
+): Promise<{ rank: number; purge?: Mass['purge'] }> {
+  const { analyse, countInertia, factorise } = await import('../sparse/factor/index.ts');
+  const analysis = analyse(matrix);
+  const identity = diagonalMatrix(new Float64Array(matrix.rows).fill(1));
+  const shifted = (shift: number): CsrMatrix => addSparse(1, matrix, -shift, identity);
+  const { negative } = (await countInertia(shifted(-NEGLIGIBLE), analysis, base.signal)).inertia;
+  if (negative > 0) throw indefiniteMass(`it has ${negative} negative eigenvalue${negative > 1 ? 's' : ''}`);
+  const rank = (await countInertia(shifted(NEGLIGIBLE / 1e3), analysis, base.signal)).inertia.positive;
+  const nullity = matrix.rows - rank;
+  if (nullity === 0) return { rank };
+  if (nullity > emptyRows)
+    return { rank, purge: purgeBySolves(base, await factorise(shifted(-PURGE_SHIFT), analysis, base.signal)) };
+  return { rank, purge: purgeByMask(base, upload(diagonalMatrix(diagonalOf(matrix).map(Math.sign)))) };
+}
+
+/** `base` is any problem on the same workspace. `emptyRows` of the matrix are zero. */
+export async function profileMass(
+  base: Problem,
+  matrix: CsrMatrix,
+  upload: Upload,
+  emptyRows: number,
+): Promise<MassProfile> {
+  const { ws, rows } = base;
+  const operator = upload(matrix);
+  const bounds = emptyRows > 0 ? undefined : await positiveBounds({ ...base, matrix: operator }, matrix);
+  if (!bounds) {
+    const { rank, purge } = await nullSpaceOf(base, matrix, upload, emptyRows);
+    return { mass: { matrix: operator, lowest: 0, purge }, rank, flops: 0 };
+  }
+
+  const domain: Range = [bounds[0], Math.max(bounds[1], 1.001 * bounds[0])];
+  const [single, double] = (['single', 'double'] as const).map((precision) =>
+    reciprocalFilter(domain, 16 * epsilonOf(base, precision)),
+  );
+  const inverse: Mass['inverse'] = (x, y) =>
+    ws.scope(async () => {
+      ws.combine(y, 1, await applyFilter(ws, operator, precisionOf(x) === 'single' ? single : double, x), 0);
+    });
+  const flops = degreeOf(single) * (2 * matrix.data.length + 6 * rows);
+  return { mass: { matrix: operator, lowest: bounds[0], inverse }, rank: rows, flops };
+}

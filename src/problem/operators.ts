@@ -1,0 +1,88 @@
+// The caller's own code as maps on blocks.
+import { type BlockMap, hostMap, type Operator, PRODUCT } from '../block/operator.ts';
+import { at } from '../dense/matrix.ts';
+import type { Workspace } from '../engine/workspace.ts';
+import { WebeigsError } from '../errors.ts';
+import { invalid } from '../request/checks.ts';
+import type { BlockFunction, GpuOperator } from '../request/types.ts';
+import { scaleRows } from './scaling.ts';
+
+/** y = after(f(before(x))), for the caller's f. The two diagonal scalings are by `roots`, to the given powers. */
+export interface Conjugation {
+  readonly roots?: Float64Array;
+  readonly powers: readonly [1 | -1, 1 | -1];
+  readonly scale?: number;
+  /** The length of the caller's vectors. A complex one is two of those. */
+  readonly order: number;
+}
+
+/** Calls the caller's function on column-major data in the solvers' coordinates, and checks what it gives. */
+export async function callOnHost(
+  name: string,
+  apply: BlockFunction,
+  data: Float64Array,
+  frame: Conjugation,
+): Promise<void> {
+  const { roots, powers, order, scale = 1 } = frame;
+  const image = new Float64Array(data.length);
+  const returned: unknown = await apply(scaleRows(roots, data, powers[0]), image, data.length / order);
+  if (returned !== image && (returned as ArrayLike<number>)?.length === data.length && !image.some(Boolean)) {
+    throw invalid(`${name} returned its result; write it into the second argument instead.`);
+  }
+  scaleRows(roots, image, powers[1]);
+  let sum = 0;
+  for (let i = 0; i < data.length; i++) {
+    data[i] = scale * image[i];
+    sum += 0 * image[i];
+  }
+  // A filter that has overflowed sends in what is not finite, and is dealt with by its solver.
+  if (Number.isNaN(sum) && frame.scale === undefined) {
+    throw invalid(`${name} wrote a value that is not a finite number; check it on a random vector.`);
+  }
+}
+
+export function hostFunctionMap(ws: Workspace, name: string, apply: BlockFunction, frame: Conjugation): BlockMap {
+  return hostMap(ws, (data) => callOnHost(name, apply, data, frame));
+}
+
+/** The caller's dispatches, between the two applications of `around` if there is one. They see single precision. */
+export async function gpuOperatorMap(ws: Workspace, operator: GpuOperator, around?: Operator): Promise<BlockMap> {
+  if (ws.engine.backend !== 'webgpu') {
+    throw invalid("An operator that records dispatches needs WebGPU; give `device` or `backend: 'webgpu'`.");
+  }
+  const { recordExternal } = await import('../engine/webgpu/interop.ts');
+  return (x, y) =>
+    ws.scope(async () => {
+      let [input, output] = [ws.like(x, 'single'), ws.like(x, 'single')];
+      const pass = async (): Promise<void> => {
+        await around?.recur(PRODUCT, input, output);
+        if (around) [input, output] = [output, input];
+      };
+      ws.combine(input, 1, x, 0);
+      await pass();
+      recordExternal(ws, input, output, (product) => operator.record(product));
+      [input, output] = [output, input];
+      await pass();
+      ws.combine(y, 1, input, 0);
+    });
+}
+
+const NOT_SYMMETRIC =
+  'The operator is not symmetric: x^T A y differs from y^T A x for random x and y. Check how it is applied.';
+
+/** The size of an operator on the host, from two random vectors, which also test its symmetry. */
+export function inspectProducts(x: Float64Array, y: Float64Array): number {
+  const rows = x.length / 2;
+  const size = y.reduce((max, entry) => Math.max(max, Math.abs(entry)), 0);
+  if (!Number.isFinite(size))
+    throw invalid('The operator wrote a value that is not a finite number; check it on a random vector.');
+  const [vectors, images] = [x, y].map((data) => ({ rows, cols: 2, data }));
+  let [asymmetry, spread] = [0, 0];
+  for (let i = 0; size > 0 && i < rows; i++) {
+    const [first, second] = [at(images, i, 0) / size, at(images, i, 1) / size];
+    asymmetry += at(vectors, i, 0) * second - at(vectors, i, 1) * first;
+    spread += first * first + second * second;
+  }
+  if (Math.abs(asymmetry) > 1e-4 * Math.sqrt(spread)) throw new WebeigsError('NOT_SYMMETRIC', NOT_SYMMETRIC);
+  return size;
+}

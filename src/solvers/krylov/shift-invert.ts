@@ -1,0 +1,108 @@
+// Block Lanczos on (K - shift M)^-1 M (Ericsson and Ruhe, 1980; Grimes, Lewis and Simon, 1994). The basis stays on
+// the device, and each block goes to the host for its solve.
+import { pick } from '../../block/columns.ts';
+import { widthOf } from '../../engine/engine.ts';
+import { clip } from '../../filters/filter.ts';
+import type { Factoriser } from '../../spectrum/factoriser.ts';
+import { countingRange } from '../../spectrum/inertia.ts';
+import { ALL_TARGETS, type MethodDefinition, type Solver, type Task } from '../task.ts';
+import { applyInverse, polish } from './inverse-iteration.ts';
+import { type Inverse, inverseAtBottom, inverseBelow, inverseNear, splitInverse } from './shift.ts';
+import { type Transform, thickRestart } from './thick-restart.ts';
+
+interface Placement {
+  inverse: Inverse;
+  /** The number of pairs that the shift has moved up past. */
+  passed?: number;
+  /** The number of wanted eigenvalues, or an upper bound on it under a constraint. */
+  readonly count: number;
+  readonly bar?: number;
+  readonly atBottom: boolean;
+}
+
+async function placeShift(task: Task, factoriser: Factoriser): Promise<Placement> {
+  const { problem, goal, spectrum } = task;
+  const { target } = goal;
+  const bottom = async (count: number): Promise<Placement> => {
+    return { inverse: await inverseAtBottom(task, factoriser), count, atBottom: true };
+  };
+  if (target.kind === 'smallest') return bottom(target.k);
+  const hasCounts = !problem.constraint;
+  if (target.kind === 'near') {
+    const [centre] = clip([target.centre, target.centre], spectrum.enclosure);
+    let inverse = await inverseNear(task, factoriser, centre);
+    // From far outside the spectrum, all eigenvalues look alike.
+    if (hasCounts && (await factoriser.countBelow(inverse.shift)) === 0) return bottom(target.k);
+    if (hasCounts && (await factoriser.isAboveAll(inverse.shift))) {
+      inverse = await inverseNear(task, factoriser, await factoriser.topWithin([-Infinity, inverse.shift]));
+    }
+    return { inverse, count: target.k, atBottom: false };
+  }
+  const range = countingRange(goal, target.interval);
+  const count = (await factoriser.countClosed(range)) - widthOf(problem.locked);
+  if (hasCounts && (await factoriser.countBelow(range[0])) === 0 && count > 0) return bottom(count);
+  const [lo, edge] = clip(range, spectrum.enclosure);
+  const hi = count > 0 && (await factoriser.isAboveAll(range[1])) ? await factoriser.topWithin([lo, edge]) : edge;
+  const inverse = await inverseNear(task, factoriser, hi < Infinity ? (Math.max(lo, -1e13) + hi) / 2 : lo);
+  const bar = ((1 - 1e-9) * inverse.shrink) / Math.max(hi - inverse.shift, inverse.shift - lo);
+  return { inverse, count, bar, atBottom: false };
+}
+
+function transformOf(task: Task, factoriser: Factoriser, placement: Placement): Transform {
+  const { problem, goal, settings } = task;
+  const eigenvalue = (value: number): number => placement.inverse.shift + placement.inverse.shrink / value;
+  return {
+    count: Math.min(placement.count, problem.dimension),
+    bar: placement.bar,
+    precision: problem.precision,
+    flops: placement.inverse.flops,
+    blockSize: settings.blockSize ?? (placement.count > 40 ? 8 : 4),
+    apply: (x) => applyInverse(problem, placement.inverse, x),
+    strength: Math.abs,
+    tolerances(values) {
+      const scale = goal.scale ?? Math.max(...values.map((value) => Math.abs(eigenvalue(value) - goal.origin)));
+      // After one more step of inverse iteration, the residual under K is that under the inverse over its square.
+      const allowed = (0.3 * goal.tol * scale) / placement.inverse.shrink;
+      const wanted = (value: number): number => Math.min(allowed * value ** 2, 1e-5 * Math.abs(value));
+      // Rounding splits a null space into a cluster, which there is no need to resolve.
+      const zero = (16 * goal.rounding) / (goal.grading ?? 1);
+      const isZero = (value: number): boolean => Math.abs(eigenvalue(value) - goal.origin) <= zero;
+      return values.map((value) => (isZero(value) ? 1e-3 * Math.abs(value) : wanted(value)));
+    },
+    async retune(values, locked) {
+      const [first, last] = [eigenvalue(values[0]), eigenvalue(values[values.length - 1])];
+      if (!placement.atBottom || first - placement.inverse.shift < 4 * (last - first)) return false;
+      const nearer = first - Math.max((last - first) / 4, (first - placement.inverse.shift) / 64);
+      if ((await factoriser.countBelow(nearer)) > locked + widthOf(problem.locked)) return false;
+      placement.inverse = await inverseBelow(task, factoriser, nearer, locked + widthOf(problem.locked));
+      placement.passed = locked;
+      return true;
+    },
+  };
+}
+
+/** A solver keeps the shift that it started from, which serves again when it is asked to refine. */
+function shiftInvert(): Solver {
+  let shift = 0;
+  return {
+    check: 'inertia',
+    async solve(task, start) {
+      const factoriser = (await task.factoriser()) as Factoriser;
+      const placement = await placeShift(task, factoriser);
+      const first = placement.inverse;
+      const basis =
+        placement.count > 0 ? await thickRestart(task, transformOf(task, factoriser, placement), start) : [];
+      shift = first.shift;
+      const { inverse, passed = 0 } = placement;
+      return polish(task, passed > 0 ? splitInverse(task.problem, first, passed, inverse) : inverse, basis);
+    },
+    async refine(task, basis) {
+      const { ws, precision } = task.problem;
+      const converted = pick(ws, basis, undefined, precision);
+      ws.free(basis);
+      return polish(task, await inverseNear(task, (await task.factoriser()) as Factoriser, shift), converted);
+    },
+  };
+}
+
+export const method: MethodDefinition = { targets: ALL_TARGETS, mass: 'any', needsMatrix: true, solver: shiftInvert };

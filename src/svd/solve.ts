@@ -1,0 +1,128 @@
+// A singular value problem set up on an engine, and its triplets measured and brought back.
+
+import type { SvdOptions, SvdResult } from '../api/svds.ts';
+import { pick } from '../block/columns.ts';
+import { Meter } from '../block/meter.ts';
+import { RESIDUAL_GAIN } from '../block/residuals.ts';
+import { range } from '../dense/matrix.ts';
+import { statsOf } from '../driver/result.ts';
+import { ON_HOST } from '../driver/solve.ts';
+import type { Block } from '../engine/engine.ts';
+import { adapterName } from '../problem/engines.ts';
+import { scaleFor } from '../problem/scaling.ts';
+import { type Session, withWorkspace } from '../problem/session.ts';
+import { DEFAULT_TOL } from '../request/request.ts';
+import { weakestOf } from '../slicing/join.ts';
+import { transposeSparse } from '../sparse/algebra.ts';
+import { realEmbedding } from '../sparse/complex.ts';
+import type { CsrMatrix } from '../sparse/csr.ts';
+import { Deflation, type Side } from './deflation.ts';
+import { type Stage, solveStages } from './stages.ts';
+
+type Found = Omit<SvdResult, 'leftVector' | 'rightVector'>;
+
+interface Triplets extends Record<Side, Block> {
+  readonly values: Float64Array;
+  readonly residuals: Float64Array;
+}
+
+const NO_DOUBLE = 'This adapter failed the test of double-single arithmetic, so the CPU did the work.';
+
+/** The locked triplets, with values and residuals from the matrix itself. Of a complex pair z, iz only z is kept. */
+async function measureTriplets(deflation: Deflation, copies: number): Promise<Triplets> {
+  const { ws, spaces, found } = deflation;
+  const kept = range(0, found / copies).map((j) => copies * j);
+  const [left, right] = [spaces.left, spaces.right].map(({ locked }) => {
+    const vectors = deflation.regrouped(locked, 'double', kept);
+    ws.free(locked);
+    return vectors;
+  });
+  return ws.scope(async () => {
+    const images = [
+      await deflation.product('left', right, RESIDUAL_GAIN),
+      await deflation.product('right', left, RESIDUAL_GAIN),
+    ];
+    const [{ data: quotients }] = await ws.read(ws.dots(left, images[0]));
+    for (const [i, vectors] of [left, right].entries()) ws.combine(images[i], quotients, vectors, -1);
+    const [first, second] = await ws.read(...images.map((image) => ws.dots(image, image)));
+    const signs = quotients.map((quotient) => (quotient < 0 ? -1 : 1));
+    ws.combine(left, signs, left, 0);
+    const residuals = first.data.map((square, j) => Math.sqrt(square + second.data[j]) / RESIDUAL_GAIN);
+    return { left, right, residuals, values: quotients.map((quotient) => Math.abs(quotient) / RESIDUAL_GAIN) };
+  });
+}
+
+function warningsOf(stages: readonly Stage[], reached: number, tol: number): string[] {
+  const residuals = `${reached.toPrecision(2)} of the largest singular value`;
+  const has = (status: Stage['status']): boolean => stages.some((stage) => stage.status === status);
+  if (has('limit')) return [`Stopped by \`maxIterations\` with residuals up to ${residuals}; raise it to go on.`];
+  if (has('stalled')) return [`Stagnated with residuals up to ${residuals}; try a looser \`tol\`.`];
+  if (reached > tol) return [`Rounding holds the residuals at ${residuals}, above \`tol\`.`];
+  const doubtful = stages.some(({ completeness }) => completeness === 'unchecked');
+  return doubtful ? ['A singular value may be missing: some lie too near the last for the check to decide.'] : [];
+}
+
+/** Solves with the right vectors on the shorter side, which is where the eigenproblem is. */
+async function solveOn(
+  deflation: Deflation,
+  a: CsrMatrix,
+  options: SvdOptions,
+  upload: Session['upload'],
+  scale: number,
+): Promise<Found> {
+  const { ws } = deflation;
+  const { largest, tol = DEFAULT_TOL } = options;
+  const complex = a.imag !== undefined;
+  const copies = complex ? 2 : 1;
+  const stages = await solveStages(deflation, { ...options, k: copies * largest, tol, complex, upload });
+  const triplets = await measureTriplets(deflation, copies);
+  const stats = statsOf({ problem: deflation.spaces.right });
+  const order = range(0, largest).sort((i, j) => triplets.values[j] - triplets.values[i]);
+  const [values, residuals] = [triplets.values, triplets.residuals].map((list) =>
+    Float64Array.from(order, (j) => list[j] / scale),
+  );
+  const download = async (block: Block): Promise<Float64Array[]> => {
+    const data = await ws.scope(() => ws.download(pick(ws, block, order)));
+    return complex
+      ? (await import('../problem/complex.ts')).splitParts({ rows: block[0].rows, cols: largest, data })
+      : [data];
+  };
+  const sides = [await download(triplets.left), await download(triplets.right)];
+  const [[left, leftImag], [right, rightImag]] = a.rows < a.cols ? sides.reverse() : sides;
+
+  const converged = stages.every(({ status }) => status === 'converged' || status === 'floor');
+  const all = converged && largest === Math.min(a.rows, a.cols);
+  const worst = residuals.reduce((max, residual) => Math.max(max, residual));
+  return {
+    values,
+    rows: a.rows,
+    cols: a.cols,
+    left,
+    right,
+    ...(complex && { leftImag, rightImag }),
+    residuals,
+    converged,
+    completeness: all ? 'proved' : weakestOf(stages),
+    warnings: warningsOf(stages, worst && worst / values[0], tol),
+    backend: ws.engine.backend,
+    adapter: adapterName(ws.engine),
+    method: stages[0].method ?? 'dense',
+    stats,
+  };
+}
+
+export async function solveSvd(a: CsrMatrix, options: SvdOptions): Promise<Found> {
+  const found = await withWorkspace(options, async (ws, upload) => {
+    const real = a.imag ? realEmbedding(a) : a;
+    if (!(await ws.engine.supportsDouble(real.data.length))) return undefined;
+    const [tall, wide] = a.rows < a.cols ? [transposeSparse(real), real] : [real, transposeSparse(real)];
+    const scale = scaleFor(real.data.reduce((max, entry) => Math.max(max, Math.abs(entry)), 0));
+    const side = (matrix: CsrMatrix) => ({ rows: matrix.rows, matrix: upload(matrix, scale) });
+    const flops = 4 * real.data.length + 6 * (real.rows + real.cols);
+    const deflation = new Deflation(ws, new Meter(options.seed ?? 0), { left: side(tall), right: side(wide) }, flops);
+    return solveOn(deflation, a, options, upload, scale);
+  });
+  if (found) return found;
+  const rest = await solveSvd(a, { ...options, ...ON_HOST });
+  return { ...rest, warnings: [NO_DOUBLE, ...rest.warnings] };
+}
