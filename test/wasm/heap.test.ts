@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { Heap, PAGE_BYTES } from '../../src/engine/wasm/heap.ts';
+import { Heap, PAGE_BYTES } from '../../src/threads/heap.ts';
 
 const PAGES = 64;
 

@@ -1,6 +1,6 @@
 // Works until the workers have started, and ends without destroying the engine.
 import { CpuEngine } from '../../src/engine/wasm/index.ts';
-import { Team } from '../../src/engine/wasm/team.ts';
+import { Team } from '../../src/threads/team.ts';
 
 const team = await Team.create(3);
 const workspace = new CpuEngine(team).open();

@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { CpuEngine, openCpu } from '../../src/engine/wasm/index.ts';
-import { Team } from '../../src/engine/wasm/team.ts';
+import { Team } from '../../src/threads/team.ts';
 import { filled, randomSparse, toDevice, upload } from '../engine/support.ts';
 import { everyKernel } from './support.ts';
 

@@ -2,7 +2,7 @@ import { execFile } from 'node:child_process';
 import { promisify } from 'node:util';
 import { expect, it } from 'vitest';
 import { CpuEngine, openCpu } from '../../src/engine/wasm/index.ts';
-import { Team } from '../../src/engine/wasm/team.ts';
+import { Team } from '../../src/threads/team.ts';
 import { everyKernel } from './support.ts';
 
 it.each([2, 3])('gives the bits of one thread on %i, while they start and once they run', async (threads) => {

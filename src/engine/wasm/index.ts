@@ -2,11 +2,11 @@
 import { availableThreads } from '#host/threads';
 import { WebeigsError } from '../../errors.ts';
 import type { CsrMatrix } from '../../sparse/csr.ts';
+import { MAX_THREADS, Team } from '../../threads/team.ts';
 import type { AdapterInfo, DeviceMatrix, Engine } from '../engine.ts';
 import type { Workspace } from '../workspace.ts';
 import { CpuMatrix } from './matrix.ts';
 import { Ledger } from './resources.ts';
-import { MAX_THREADS, Team } from './team.ts';
 import { CpuWorkspace } from './workspace.ts';
 
 /** The widest that assembly/engine/rows.ts takes. A wider panel would do no more per load, and leave the cache sooner. */

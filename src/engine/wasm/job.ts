@@ -1,7 +1,7 @@
+import type { Heap } from '../../threads/heap.ts';
+import type { Team } from '../../threads/team.ts';
 import { widthOf } from '../engine.ts';
-import type { Heap } from './heap.ts';
 import { type CpuBlock, CpuPanel, type Ledger, paddedWidth, SIZE } from './resources.ts';
-import type { Team } from './team.ts';
 
 /** In the order of assembly/engine/kernels.ts. */
 const KERNELS = [

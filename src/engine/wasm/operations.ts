@@ -1,6 +1,7 @@
 // How each dense operation is cut into tasks. The fields of a job are those of its class in assembly/engine.
+
+import { roundUp } from '../../threads/heap.ts';
 import { type Weights, widthOf } from '../engine.ts';
-import { roundUp } from './heap.ts';
 import { type Job, SLICE_COST, type Work } from './job.ts';
 import { type CpuBlock, type CpuSmall, paddedWidth, SIZE } from './resources.ts';
 

@@ -1,9 +1,9 @@
 import { nextTurn } from '#host/turn';
 import { throwIfAborted, WebeigsError } from '../../errors.ts';
+import type { Team } from '../../threads/team.ts';
 import type { Counters } from '../workspace.ts';
 import { Job, type Work } from './job.ts';
 import { type Allocation, CpuPanel, type Ledger } from './resources.ts';
-import type { Team } from './team.ts';
 
 /** How long the event loop may go without a turn. */
 const TURN_MILLISECONDS = 25;

@@ -1,9 +1,9 @@
 // How a recurrence is scheduled. A panel goes through all its steps before the next begins, so that it stays in cache.
 // Columns never mix, and a row is summed by one thread, so every schedule gives the same bits.
 import { range } from '../../dense/matrix.ts';
+import { roundUp } from '../../threads/heap.ts';
 import { type Step, withOffsets } from '../engine.ts';
 import { Contest } from './contest.ts';
-import { roundUp } from './heap.ts';
 import { type Job, SLICE_COST, type Work } from './job.ts';
 import type { CpuMatrix, Sharing } from './matrix.ts';
 import { gather } from './operations.ts';

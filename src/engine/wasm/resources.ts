@@ -1,5 +1,5 @@
+import { type Heap, outOfMemory, roundUp } from '../../threads/heap.ts';
 import type { Panel, Precision, Resource, Small } from '../engine.ts';
-import { type Heap, outOfMemory, roundUp } from './heap.ts';
 
 /** The bytes of one number. */
 export const SIZE: Readonly<Record<Precision, number>> = { single: 4, double: 8 };

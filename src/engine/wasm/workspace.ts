@@ -1,5 +1,6 @@
 import { type Dense, zeros } from '../../dense/matrix.ts';
 import { WebeigsError } from '../../errors.ts';
+import type { Team } from '../../threads/team.ts';
 import { type Engine, type Precision, type Step, type Weights, widthOf } from '../engine.ts';
 import { Workspace } from '../workspace.ts';
 import type { CpuMatrix } from './matrix.ts';
@@ -7,7 +8,6 @@ import { combine, gather, random, reduce, update } from './operations.ts';
 import { Queue } from './queue.ts';
 import { recur } from './recur.ts';
 import { type CpuBlock, CpuPanel, CpuSmall, type Ledger, SIZE } from './resources.ts';
-import type { Team } from './team.ts';
 import { transfer } from './transfer.ts';
 
 function copyWeights<W extends Weights | undefined>(weights: W): W {

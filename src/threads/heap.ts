@@ -1,4 +1,4 @@
-import { formatBytes, WebeigsError } from '../../errors.ts';
+import { formatBytes, WebeigsError } from '../errors.ts';
 
 export const PAGE_BYTES = 65536;
 /** A cache line, so that threads working on different allocations never share one. */

@@ -1,5 +1,5 @@
 import { canSleep, startThread } from '#host/threads';
-import { WebeigsError } from '../../errors.ts';
+import { WebeigsError } from '../errors.ts';
 import { Heap, PAGE_BYTES } from './heap.ts';
 
 /** The exports of assembly/engine/index.ts that the calling thread uses. */
@@ -58,8 +58,8 @@ export class Team {
 
   static async create(threads: number): Promise<Team> {
     const binary = await (threads > 1
-      ? import('../../../assembly/engine/index.ts?wasm-shared')
-      : import('../../../assembly/engine/index.ts?wasm'));
+      ? import('../../assembly/engine/index.ts?wasm-shared')
+      : import('../../assembly/engine/index.ts?wasm'));
     const { memory, pages } = createMemory(threads);
     const { module, instance } = await WebAssembly.instantiate(binary.default(), { env: { memory } });
     return new Team(threads, module, instance.exports as unknown as Exports, memory, pages);
