@@ -2,7 +2,7 @@
 //
 // heads           for each row, its diagonal element, which is kept apart so that it can share a load with b X;
 //                 for the first of every SIDE rows, where their entries start and end
-// entries, lows   an entry is a SIDE x SIDE square of A, row-major: its first column and high parts; its low parts
+// entries, lows   an entry is a SIDE x SIDE block of A, row-major: its first column and high parts; its low parts
 // x, y, z         row-major panels with `quads` Quads a row; z is bound only with SOURCE
 //
 // A thread sums TILE Quads of SIDE rows in registers, so it reads each entry of A once for all the Quads, and each

@@ -4,7 +4,7 @@ import { openWebGpu } from '../../src/engine/webgpu/index.ts';
 import { gallery, participationRatio } from '../../src/gallery.ts';
 import { type EigenResult, eigsh } from '../../src/index.ts';
 import type { Bench } from '../harness/bench.ts';
-import { benchmarkSquares } from '../kernels/squares.ts';
+import { benchmarkBsr } from '../kernels/bsr.ts';
 import { SCIPY } from '../peers/peers.ts';
 import { compare, report } from '../solves/compare.ts';
 
@@ -71,7 +71,7 @@ export async function run(bench: Bench): Promise<void> {
   for (const { label, options } of await bench.gpu()) {
     const engine = (await openWebGpu(options)) as GpuEngine;
     try {
-      bench.table(`The fused step on ${label}`, await benchmarkSquares(engine, matrix));
+      bench.table(`The fused step on ${label}`, await benchmarkBsr(engine, matrix));
     } finally {
       engine.destroy();
     }

@@ -17,12 +17,12 @@ const GPUS = [
 /** The share of a GPU's stated bandwidth that a kernel is taken to reach. */
 const EFFICIENCY = 0.6;
 
-/** What the fused step moves, by its layout: for a square of 3 x 3, for a row of the matrix, and for a row of a panel. */
+/** What the fused step moves, by its layout: for a 3 x 3 block, for a row of the matrix, and for a row of a panel. */
 const PANEL_COLUMNS = 32;
-const BYTES = { square: 40, head: 16, panelRow: 4 * PANEL_COLUMNS };
-/** A square's low parts are stored too, for the few products in double precision. */
-const STORED_SQUARE_BYTES = 76;
-const SQUARES = JOB.nonzeros / 9;
+const BYTES = { block: 40, head: 16, panelRow: 4 * PANEL_COLUMNS };
+/** A block's low parts are stored too, for the few products in double precision. */
+const STORED_BLOCK_BYTES = 76;
+const BLOCKS = JOB.nonzeros / 9;
 
 const widthOf = (bounds: Range, [lo, hi]: Range): number => angleOf(bounds, hi) - angleOf(bounds, lo);
 
@@ -50,10 +50,10 @@ export async function run(bench: Bench): Promise<void> {
   // A filter's degree is inversely proportional to the angle that its interval spans, and so grows with the slices.
   const perPair = ((stats.matvecs / pairs) * widthOf([0, 12], interval)) / widthOf(JOB.bounds, JOB.interval);
   // A step reads X and Z, and reads and writes Y. At worst no row of X is ever found in a cache.
-  const cached = BYTES.square * SQUARES + (BYTES.head + 4 * BYTES.panelRow) * JOB.rows;
-  const uncached = cached + BYTES.panelRow * 3 * SQUARES;
+  const cached = BYTES.block * BLOCKS + (BYTES.head + 4 * BYTES.panelRow) * JOB.rows;
+  const uncached = cached + BYTES.panelRow * 3 * BLOCKS;
   const rows = GPUS.map(({ memory, bandwidth }) => {
-    const room = 0.8 * memory - STORED_SQUARE_BYTES * SQUARES;
+    const room = 0.8 * memory - STORED_BLOCK_BYTES * BLOCKS;
     const slices = Math.ceil((bytesPerEntry * JOB.rows * JOB.pairs) / room);
     const products = slices * perPair * JOB.pairs;
     const seconds = (bytes: number): number => ((products / PANEL_COLUMNS) * bytes) / (EFFICIENCY * bandwidth);

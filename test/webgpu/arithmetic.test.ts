@@ -8,7 +8,7 @@ import { engineWith, expectToWork, openEngine } from './support.ts';
 /** What an optimiser makes of TwoSum when it sees through the barrier. */
 const spoil = (code) => code.replace('Pair(sum, error +', 'Pair(sum, 0.0 * error +');
 
-it('a spoilt kernel for squares counts only against matrices that are large enough to use it', async () => {
+it('a spoilt BSR kernel counts only against matrices that are large enough to use it', async () => {
   const rewriteShader = (code) => (code.includes('const SIDE = 3u') ? spoil(code) : code);
   const engine = await openEngine({ overrides: { rewriteShader } });
   expect(await engine.supportsDouble(1000)).toBe(true);

@@ -2,14 +2,14 @@ import { mkdtempSync, readdirSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { autotune, CANDIDATES } from '../../src/engine/webgpu/autotuner.ts';
 import { atHeight, emulatorShapes, hardwareShapes } from '../../src/engine/webgpu/shapes.ts';
-import { CANDIDATES, tuneShapes } from '../../src/engine/webgpu/trial.ts';
 import { gridEigenvalues, gridLaplacian } from '../../src/gallery/laplacian.ts';
 import { eigsh } from '../../src/index.ts';
 import { engineHandle } from '../../src/problem/engines.ts';
 import { PRECISIONS, randomSparse, upload } from '../engine/support.ts';
 import { expectSolved } from '../support/verify.ts';
-import { engineWith, expectKernelsRight, expectStepRight, randomSquares } from './support.ts';
+import { engineWith, expectKernelsRight, expectStepRight, randomBsr } from './support.ts';
 
 describe.each(PRECISIONS)('in %s precision', (precision) => {
   it('the shapes for hardware are right', async () => {
@@ -49,7 +49,7 @@ it.each([
     await expectKernelsRight(engine, 100, 43, 'double');
     await expectStepRight(
       engine,
-      randomSquares(90, 90, () => 5),
+      randomBsr(90, 90, () => 5),
       43,
       'double',
       true,
@@ -83,7 +83,7 @@ it('sums a column of a million rows in several rounds, without drift', async () 
   }
 });
 
-describe('the trial for hardware', () => {
+describe('the autotuner for hardware', () => {
   it('has candidates that give the same bits', async () => {
     const engine = await engineWith({});
     const results = [];
@@ -106,20 +106,20 @@ describe('the trial for hardware', () => {
   });
 
   it('picks one, leaves nothing allocated, and is not run again', async () => {
-    const cache = mkdtempSync(join(tmpdir(), 'webeigs-trial-'));
+    const cache = mkdtempSync(join(tmpdir(), 'webeigs-autotuner-'));
     const engine = await engineWith({});
     vi.stubEnv('XDG_CACHE_HOME', cache);
     onTestFinished(() => {
       vi.unstubAllEnvs();
       rmSync(cache, { recursive: true });
     });
-    await tuneShapes(engine, 4);
+    await autotune(engine, 4);
     expect(CANDIDATES).toContain(engine.shapes);
     expect(engine.liveBytes).toBe(0);
     expect(readdirSync(join(cache, 'webeigs'))).toHaveLength(1);
 
     const next = await engineWith({});
-    await tuneShapes(next, 4);
+    await autotune(next, 4);
     expect(next.shapes).toBe(engine.shapes);
     expect(next.memory.heldBytes).toBe(0);
   });

@@ -35,8 +35,8 @@ export async function expectToWork(engine) {
   workspace.close();
 }
 
-/** Turns each element of `pattern` into a square of 3 x 3, which holds `entryOf(element, row, col)` where that is not 0. */
-export function inSquares({ rows, cols, indptr, indices, data }, entryOf) {
+/** Turns each element of `pattern` into a 3 x 3 block, which holds `entryOf(element, row, col)` where that is not 0. */
+export function inBlocks({ rows, cols, indptr, indices, data }, entryOf) {
   const triplets = new Triplets(3 * rows, 3 * cols);
   for (let row = 0; row < 3 * rows; row++) {
     const i = Math.floor(row / 3);
@@ -50,22 +50,22 @@ export function inSquares({ rows, cols, indptr, indices, data }, entryOf) {
   return triplets.toCsr();
 }
 
-/** `lengthOf(i)` squares of 3 x 3 in the rows from 3i on, with only the elements that `keeps(row, col)`. */
-export function randomSquares(rows, cols, lengthOf, keeps = () => true) {
+/** `lengthOf(i)` 3 x 3 blocks in the rows from 3i on, with only the elements that `keeps(row, col)`. */
+export function randomBsr(rows, cols, lengthOf, keeps = () => true) {
   const next = randomStream(2);
   const random = (row) => (2 * next() - 1) / (3 * Math.min(lengthOf(Math.floor(row / 3)), cols / 3));
-  return inSquares(randomSparse(rows / 3, cols / 3, lengthOf), (_, row, col) => (keeps(row, col) ? random(row) : 0));
+  return inBlocks(randomSparse(rows / 3, cols / 3, lengthOf), (_, row, col) => (keeps(row, col) ? random(row) : 0));
 }
 
 /** Compares the step with its definition. Returns the side of the entries in each range of the matrix. */
-export async function expectStepRight(engine, matrix, cols, precision, allowSquares) {
+export async function expectStepRight(engine, matrix, cols, precision, allowBsr) {
   const workspace = engine.open();
   const [[x, X], [y, Y], [z, Z]] = [matrix.cols, matrix.rows, matrix.rows].map((rows, i) =>
     randomBlock(workspace, rows, [cols], precision, i + 1),
   );
   const weights = randomDense(cols, 1, 4).data;
   const b = matrix.rows === matrix.cols ? -0.3 : 0;
-  const uploaded = workspace.own(engine.upload(matrix, 1, allowSquares));
+  const uploaded = workspace.own(engine.upload(matrix, 1, allowBsr));
   workspace.recur(uploaded, [{ a: 0.7, b, c: 0.1, weights }], x, y, z);
   const AX = Array.from({ length: cols }, (_, j) => multiplyVector(matrix, column(X, j)));
   const stepped = (i, j) => 0.7 * AX[j][i] + (b && b * at(X, i, j)) + 0.1 * at(Y, i, j) + weights[j] * at(Z, i, j);

@@ -47,10 +47,7 @@ export function recordGather(stream: Stream, y: GpuBlock, x: GpuBlock, columns: 
   }
 }
 
-interface Move {
-  from: number;
-  to: number;
-}
+type Move = { from: number; to: number };
 
 function recordMoves(stream: Stream, y: GpuPanel, x: GpuPanel, moves: Move[]): void {
   const alike = x.cols === y.cols && x.parts === y.parts;

@@ -26,7 +26,7 @@ export interface Overrides {
 
 /** Keeps every index in a shader well within 32 bits. */
 const LARGEST_BINDING = 2 ** 30;
-/** A smaller matrix does not repay compiling the kernels for squares. */
+/** A smaller matrix does not repay compiling the BSR kernels. */
 const MANY_NONZEROS = 2 ** 17;
 
 /** What the engines on one device share. */
@@ -53,7 +53,7 @@ export async function createGpuEngine(
   overrides: Overrides = {},
 ): Promise<GpuEngine> {
   const engine = new GpuEngine(device, adapter, ownsDevice, overrides);
-  if (adapter.kind === 'hardware' && !overrides.shapes) await (await import('./trial.ts')).tuneShapes(engine);
+  if (adapter.kind === 'hardware' && !overrides.shapes) await (await import('./autotuner.ts')).autotune(engine);
   return engine;
 }
 
@@ -67,7 +67,7 @@ export class GpuEngine implements Engine {
   shapes: Shapes;
   private readonly state: DeviceState;
   private readonly workspaces = new Set<GpuWorkspace>();
-  /** The self-test's verdicts, without squares and with them. */
+  /** The self-test's verdicts, for CSR and for BSR. */
   private readonly verdicts = new Map<boolean, Promise<boolean>>();
   private destroyed = false;
 
@@ -132,11 +132,11 @@ export class GpuEngine implements Engine {
     throw new WebeigsError('TOO_LARGE', `${asked} rows are too many for this GPU, as ${reason}: ${remedy}.`);
   }
 
-  /** With `allowSquares`, rows that are nearly full squares of 3 x 3 are stored as such. */
-  upload(matrix: CsrMatrix, scale = 1, allowSquares = matrix.indptr[matrix.rows] >= MANY_NONZEROS): GpuMatrix {
+  /** With `allowBsr`, rows that are nearly full 3 x 3 blocks are stored as such. */
+  upload(matrix: CsrMatrix, scale = 1, allowBsr = matrix.indptr[matrix.rows] >= MANY_NONZEROS): GpuMatrix {
     // Refusing now spares the passes in single precision of a solve that could not be finished in double.
     this.requireRows(Math.max(matrix.rows, matrix.cols), 'double');
-    return new GpuMatrix(this.device, this.memory, matrix, scale, allowSquares);
+    return new GpuMatrix(this.device, this.memory, matrix, scale, allowBsr);
   }
 
   open(signal?: AbortSignal): GpuWorkspace {
@@ -163,15 +163,15 @@ export class GpuEngine implements Engine {
     if (this.ownsDevice) this.device.destroy();
   }
 
-  private verdict(squares: boolean): Promise<boolean> {
+  private verdict(bsr: boolean): Promise<boolean> {
     const verdict =
-      this.verdicts.get(squares) ??
-      testDouble(this, squares).catch((error) => {
+      this.verdicts.get(bsr) ??
+      testDouble(this, bsr).catch((error) => {
         // A test that could not run has shown nothing.
-        this.verdicts.delete(squares);
+        this.verdicts.delete(bsr);
         throw error;
       });
-    this.verdicts.set(squares, verdict);
+    this.verdicts.set(bsr, verdict);
     return verdict;
   }
 

@@ -4,12 +4,14 @@ import { MAX_QUADS } from './commands.ts';
 import { guarded } from './failures.ts';
 import { type Allocation, type Memory, STORAGE } from './memory.ts';
 import { VEC4 } from './resources.ts';
-import { type PackedRows, packRows, type Spans, SQUARE } from './rows.ts';
+import { BSR_SIDE, type PackedRows, packRows, type Spans } from './rows.ts';
 
 /** A row of up to this many entries is always left to one thread. */
 const SHORT_ROW = 64;
 /** A longer row is always cut up: that bounds rounding, and llvmpipe ends a loop after 65,535 turns. */
 const LONGEST_ROW = 2048;
+/** Threads run in lockstep, so a row this many times the mean length would hold up its neighbours. */
+const IMBALANCE = 4;
 /** A step on this many entries is still a short dispatch. */
 const MAX_ENTRIES = 2 ** 23;
 
@@ -38,7 +40,7 @@ export class GpuMatrix implements DeviceMatrix {
     private readonly memory: Memory,
     private readonly matrix: CsrMatrix,
     private readonly scale: number,
-    private readonly allowSquares: boolean,
+    private readonly allowBsr: boolean,
   ) {
     this.rows = matrix.rows;
     this.cols = matrix.cols;
@@ -71,8 +73,7 @@ export class GpuMatrix implements DeviceMatrix {
 
   private uploadRange(firstRow: number, endRow: number): RowRange {
     const { indptr } = this.matrix;
-    // Threads run in lockstep, so one row that is much longer than the rest holds up its neighbours.
-    const longest = Math.min(LONGEST_ROW, Math.max(SHORT_ROW, (4 * this.nonzeros) / this.rows));
+    const longest = Math.min(LONGEST_ROW, Math.max(SHORT_ROW, (IMBALANCE * this.nonzeros) / this.rows));
     const ends = indptr.slice(firstRow + 1, endRow + 1);
     const segmentStarts: number[] = [];
     const segmentEnds: number[] = [];
@@ -100,7 +101,7 @@ export class GpuMatrix implements DeviceMatrix {
   }
 
   private uploadRows(spans: Spans): Rows {
-    const { arrays, ...shape } = packRows(this.matrix, this.scale, spans, this.allowSquares);
+    const { arrays, ...shape } = packRows(this.matrix, this.scale, spans, this.allowBsr);
     return { ...shape, buffers: arrays.map((array) => this.uploadArray(array)) };
   }
 
@@ -121,5 +122,5 @@ function endOfRange({ rows, indptr }: CsrMatrix, first: number, bindingBytes: nu
   const most = Math.min(MAX_ENTRIES, Math.floor(bindingBytes / bytesPerEntry));
   let end = first + 1;
   while (end < rows && end - first < most / 2 && indptr[end + 1] - indptr[first] <= most) end++;
-  return end < rows && end - first >= SQUARE ? end - (end % SQUARE) : end;
+  return end < rows && end - first >= BSR_SIDE ? end - (end % BSR_SIDE) : end;
 }

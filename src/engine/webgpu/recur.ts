@@ -28,11 +28,7 @@ export function recordRecur(
 }
 
 /** A panel of Z, whose first column has the weight at `offset`. */
-interface Source {
-  panel: GpuPanel;
-  weights: Weights;
-  offset: number;
-}
+type Source = { panel: GpuPanel; weights: Weights; offset: number };
 
 function recordRows(
   stream: Stream,

@@ -8,6 +8,8 @@ import { cutIntoStrips, inGroups, STRIP_COLS, type Strip, stripFields } from './
 
 /** The most terms that one thread adds. It is off a power of two, so that runs do not compete for cache sets. */
 const LONGEST_RUN = 250;
+/** With fewer terms than this, a run's sums would outweigh its rows. */
+const SHORTEST_RUN = 64;
 /** The strips of X share one second stage while their partial sums take no more than this. */
 const SCRATCH_BYTES = 2 ** 21;
 
@@ -80,9 +82,9 @@ export function recordDots(stream: Stream, x: GpuBlock, y: GpuBlock): GpuSmall {
   return result;
 }
 
-/** Short blocks get short runs, so that there are threads enough. A run's sums never outweigh its rows. */
+/** Short blocks get short runs, so that there are threads enough. */
 function cutIntoRuns(shapes: Shapes, rows: number): { runs: number; runLength: number } {
-  const runLength = Math.min(LONGEST_RUN, Math.max(64, Math.ceil(rows / shapes.runs)));
+  const runLength = Math.min(LONGEST_RUN, Math.max(SHORTEST_RUN, Math.ceil(rows / shapes.runs)));
   return { runs: Math.max(1, Math.ceil(rows / runLength)), runLength };
 }
 

@@ -6,7 +6,7 @@ import { multiplyColumns } from '../../sparse/spectral.ts';
 import type { DeviceMatrix, Small } from '../engine.ts';
 import type { Workspace } from '../workspace.ts';
 import type { GpuEngine } from './engine.ts';
-import { SQUARE } from './rows.ts';
+import { BSR_SIDE } from './rows.ts';
 import { atHeight } from './shapes.ts';
 import type { GpuWorkspace } from './workspace.ts';
 
@@ -27,15 +27,15 @@ type Operands = { a: CsrMatrix } & Record<'x' | 'v' | 'c', Dense>;
  *     Y = A X / 3;  Y = A X / 7 + X / 3 + Y / 7 + X / 7;  W = Y C;  W = V / 7 + W / 3
  *     G = X^T W;  W = X G / 3;  the diagonal of V^T W
  *
- * `squares` says how A is stored.
+ * `bsr` says how A is stored.
  */
-export async function testDouble(engine: GpuEngine, squares: boolean): Promise<boolean> {
+export async function testDouble(engine: GpuEngine, bsr: boolean): Promise<boolean> {
   const operands = makeOperands();
   const expected = onHost(operands);
   const workspace: Workspace = engine.open();
   const { stream } = workspace as GpuWorkspace;
   try {
-    const matrix = workspace.own(engine.upload(operands.a, 1, squares));
+    const matrix = workspace.own(engine.upload(operands.a, 1, bsr));
     const smalls = engine.shapes.heights.flatMap((rows) => {
       stream.shapes = atHeight(engine.shapes, rows);
       return onDevice(workspace, matrix, operands);
@@ -52,10 +52,13 @@ export async function testDouble(engine: GpuEngine, squares: boolean): Promise<b
 function makeOperands(): Operands {
   const random = randomStream(1);
   const entry = () => (1 + random()) / 3;
-  const indptr = Int32Array.from({ length: ROWS + 1 }, (_, i) => SQUARE * i + (ROWS - SQUARE) * Math.min(i, SQUARE));
-  // The other rows make one full square to every three.
-  const square = (p: number) => SQUARE * Math.floor(p / SQUARE ** 2) + (p % SQUARE);
-  const indices = Int32Array.from({ length: indptr[ROWS] }, (_, p) => (p < indptr[SQUARE] ? p : square(p)) % ROWS);
+  const indptr = Int32Array.from(
+    { length: ROWS + 1 },
+    (_, i) => BSR_SIDE * i + (ROWS - BSR_SIDE) * Math.min(i, BSR_SIDE),
+  );
+  // The other rows make one full block to every three.
+  const block = (p: number) => BSR_SIDE * Math.floor(p / BSR_SIDE ** 2) + (p % BSR_SIDE);
+  const indices = Int32Array.from({ length: indptr[ROWS] }, (_, p) => (p < indptr[BSR_SIDE] ? p : block(p)) % ROWS);
   return {
     a: { rows: ROWS, cols: ROWS, indptr, indices, data: Float64Array.from(indices, entry) },
     x: tabulate(ROWS, WIDE, entry),

@@ -33,6 +33,8 @@ export interface Shapes {
  * an integrated GPU runs well within the 2 s after which a watchdog would reset it.
  */
 const MOST_QUADS = 2 ** 23;
+/** The rows that repay compiling large tiles. Mesa keeps compiled shaders on disk; SwiftShader does not, and is slower. */
+const TALL = { llvmpipe: 4096, swiftShader: 32_768 };
 
 /**
  * An emulator runs threads in the lanes of SIMD registers and loads lane by lane, so large tiles win: they reuse each
@@ -50,7 +52,7 @@ export function emulatorShapes(tall: number, largeInDouble = true): Shapes {
     runs: 64,
     fanIn: 256,
     recurTile: (rows, _, parts, side) => {
-      // Squares in double precision make a long kernel, which a larger tile would make slow to compile.
+      // Blocks in double precision make a long kernel, which a larger tile would make slow to compile.
       if (parts === 2 && side > 1) return 1;
       return parts === 1 && rows >= tall ? 'row' : 2;
     },
@@ -71,7 +73,7 @@ export function hardwareShapes(workgroup = 64, recurTile = 1): Shapes {
     bundle: 32,
     runs: 2048,
     fanIn: 32,
-    // The trial compares the bits of the tiles only with entries of side 1.
+    // The autotuner compares the bits of the tiles only with entries of side 1.
     recurTile: (_, quads, parts, side) => (parts === 1 && side === 1 && quads >= 2 * recurTile ? recurTile : 1),
     // gram-staged.wgsl has a thread for each tile of the widest operands.
     gram: product(64),
@@ -92,8 +94,7 @@ export function atHeight(shapes: Shapes, rows: number): Shapes {
 
 export function defaultShapes({ kind, name }: AdapterInfo): Shapes {
   if (kind === 'hardware') return hardwareShapes();
-  // Mesa keeps compiled shaders on disk. SwiftShader does not, and compiles more slowly.
-  return name === 'llvmpipe' ? emulatorShapes(4096) : emulatorShapes(32_768, false);
+  return name === 'llvmpipe' ? emulatorShapes(TALL.llvmpipe) : emulatorShapes(TALL.swiftShader, false);
 }
 
 /** The threads of a kernel that gives each row to a team, as include/sweep.wgsl arranges them. */

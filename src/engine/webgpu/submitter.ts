@@ -10,6 +10,8 @@ const MAX_BIND_GROUPS = 8192;
 const TARGET_SECONDS = 0.15;
 /** In units of `cost`. The slowest emulator takes about the target for this much. */
 const LEAST_BUDGET = 2 ** 24;
+/** One timing may be lucky, so the budget grows by no more than this at once. */
+const MOST_GROWTH = 8;
 
 /** Turns recorded commands into submissions that each keep the device busy for a short time. */
 export class Submitter {
@@ -55,7 +57,7 @@ export class Submitter {
     // The time of a light submission is mostly latency, and says little about the device's speed. But if it is long,
     // the work is slower than its cost says, as a user's operator or a kernel of few threads may be.
     if (cost < this.budget / 4 && seconds < 2 * TARGET_SECONDS) return;
-    this.budget = Math.max(LEAST_BUDGET, Math.min(8 * this.budget, (cost * TARGET_SECONDS) / seconds));
+    this.budget = Math.max(LEAST_BUDGET, Math.min(MOST_GROWTH * this.budget, (cost * TARGET_SECONDS) / seconds));
   }
 
   submit(commands: readonly Command[]): Verdict {

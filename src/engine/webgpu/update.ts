@@ -11,11 +11,11 @@ import { cutIntoStrips, inGroups, STRIP_COLS, type Strip, stripFields } from './
 /** The Quads of C that go with one strip of X. */
 const TILE_QUADS = STRIP_COLS * MAX_QUADS;
 
+/** A thread's most rows, and how many rows it takes to add one: they repay copying C, and leave threads enough. */
+const SWEEPS = { staged: { most: 16, rowsEach: 4096 }, inRegisters: { most: 250, rowsEach: 16 } };
+
 /** A panel of Y, and the index in its block of its first column. */
-interface Target {
-  panel: GpuPanel;
-  offset: number;
-}
+type Target = { panel: GpuPanel; offset: number };
 
 export function recordUpdate(
   stream: Stream,
@@ -93,8 +93,8 @@ function recordProduct(stream: Stream, y: GpuPanel, strips: Strip[], c: Float32A
   const { shapes } = stream;
   const { workgroup, tile, staged } = shapes.update(y.rows, y.quads, y.parts);
   const { bundle } = shapes;
-  // Enough sweeps to repay copying the coefficients, but enough threads to fill the device.
-  const sweeps = staged ? Math.min(16, Math.ceil(y.rows / 4096)) : Math.min(250, Math.ceil(y.rows / 16));
+  const { most, rowsEach } = staged ? SWEEPS.staged : SWEEPS.inRegisters;
+  const sweeps = Math.min(most, Math.ceil(y.rows / rowsEach));
   const head = parameters([0, y.rows, sweeps, strips[0].panel.parts, y.quads], [beta]);
   const params = parameters([...new Uint32Array(head.buffer), ...stripFields(strips)]);
   stream.record({

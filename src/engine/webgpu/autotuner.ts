@@ -17,13 +17,13 @@ const MARGIN = 0.95;
 /** This process's choices, for hosts that cannot keep them. */
 const choices = new Map<string, string>();
 
-/** Gives the engine the candidate that is fastest on its adapter, by a trial on a cubic grid unless one was run before. */
-export async function tuneShapes(engine: GpuEngine, side = 40): Promise<void> {
+/** Gives the engine the candidate that is fastest on its adapter, as timed on a cubic grid, now or earlier. */
+export async function autotune(engine: GpuEngine, side = 40): Promise<void> {
   const key = `shapes-${CACHE_VERSION}-${engine.adapter.name}`;
   let choice = choices.get(key) ?? recall(key);
   if (choice === undefined) {
     try {
-      choice = String(await runTrial(engine, side));
+      choice = String(await timeCandidates(engine, side));
       choices.set(key, choice);
       remember(key, choice);
     } catch (error) {
@@ -34,7 +34,7 @@ export async function tuneShapes(engine: GpuEngine, side = 40): Promise<void> {
   engine.shapes = CANDIDATES[Number(choice)] ?? CANDIDATES[0];
 }
 
-async function runTrial(engine: GpuEngine, side: number): Promise<number> {
+async function timeCandidates(engine: GpuEngine, side: number): Promise<number> {
   const workspace: Workspace = engine.open();
   const { stream } = workspace as GpuWorkspace;
   try {
