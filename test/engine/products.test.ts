@@ -112,6 +112,34 @@ describe.each(SETTINGS)('products on %s in %s', (backend, precision) => {
       }
     }));
 
+  it.each([
+    [1031, [8, 3, 13], 24],
+    [1031, [8, 3, 13], 14],
+    [67, [1, 1, 1, 1, 1], 3],
+    [5, [3], 0],
+  ])('rotate takes over %i rows in panels %j, and leaves %i columns', (rows, widths, cols) =>
+    inWorkspace(backend, async (workspace) => {
+      const before = workspace.engine.liveBytes;
+      const [x, host] = randomBlock(workspace, rows, widths, precision, 1);
+      const c = randomDense(host.cols, cols, 2);
+      const y = workspace.rotate(x, c);
+      await expectBlock(workspace, y, product(host, c), roundings(c.rows) * epsilonOf(workspace, precision));
+      workspace.free(y);
+      expect(workspace.engine.liveBytes).toBe(before);
+    }),
+  );
+
+  it.each([[[1, 1, 1, 1, 1, 1]], [[4, 3, 2, 8, 1]]])('append takes over blocks of %j columns', (widths) =>
+    inWorkspace(backend, async (workspace) => {
+      const before = workspace.engine.liveBytes;
+      const [x, host] = randomBlock(workspace, 67, widths, precision, 1);
+      const basis = x.reduce((grown, panel) => workspace.append(grown, [panel], host.cols), []);
+      await expectBlock(workspace, basis, host, epsilonOf(workspace, precision));
+      workspace.free(basis);
+      expect(workspace.engine.liveBytes).toBe(before);
+    }),
+  );
+
   it('update takes a Gram matrix with no trip to the host', () =>
     inWorkspace(backend, async (workspace) => {
       const [x, xHost] = randomBlock(workspace, 67, [4, 4, 3], precision, 1);

@@ -39,6 +39,13 @@ it('holds only what is needed at one time, however much work is recorded', async
   expect(workspace.counters.peakBytes).toBeLessThan(1.1 * 8192 * 16 * 8);
 });
 
+it('rotates a block with a small part of its size in scratch', async () => {
+  const workspace = (await openCpu({ threads: 1 })).open();
+  workspace.rotate(workspace.block(8192, 32, 'double'), filled(32, 32, 1));
+  await workspace.finish();
+  expect(workspace.counters.peakBytes).toBeLessThan(1.2 * 8192 * 32 * 8);
+});
+
 it('gives back the memory of work that is dropped halfway', async () => {
   const team = await Team.create(1);
   const workspace = new CpuEngine(team).open();

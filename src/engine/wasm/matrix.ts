@@ -1,7 +1,7 @@
 import type { CsrMatrix } from '../../sparse/csr.ts';
 import type { DeviceMatrix, Precision } from '../engine.ts';
+import type { Autotuner } from './autotuner.ts';
 import { type Chunk, cutIntoChunks, packChunks, packedBytes, ROW_WORK } from './chunks.ts';
-import type { Contest } from './contest.ts';
 import { Allocation, type Ledger, SIZE } from './resources.ts';
 
 /** What threads divide between them, of one panel. */
@@ -13,7 +13,7 @@ export class CpuMatrix implements DeviceMatrix {
   readonly nonzeros: number;
   readonly chunks: readonly Chunk[];
   /** How best to share a panel, for each kind of recurrence that has been run. */
-  readonly contests = new Map<string, Contest<Sharing>>();
+  readonly autotuners = new Map<string, Autotuner<Sharing>>();
   /** A copy for each precision, which takes no memory until that precision is used. */
   private readonly copies: Record<Precision, Allocation>;
 

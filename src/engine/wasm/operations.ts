@@ -1,5 +1,5 @@
 // How each dense operation is cut into tasks. The fields of a job are those of its class in assembly/engine.
-
+import { range } from '../../dense/matrix.ts';
 import { roundUp } from '../../threads/heap.ts';
 import { type Weights, widthOf } from '../engine.ts';
 import { type Job, SLICE_COST, type Work } from './job.ts';
@@ -63,6 +63,19 @@ export function* update(job: Job, y: CpuBlock, x: CpuBlock, c: number, alpha: nu
   const fields = job.words([job.block(y), rows, job.block(x), c, job.doubles([alpha, beta]), strips]);
   yield* job.run('pack', fields, y.length, 4 * ENTRY_COST * y[0].width * depth);
   yield* job.run('update', fields, Math.ceil(y[0].rows / rows), rows * depth * (2 * width + ENTRY_COST));
+}
+
+/** Y = X C, where Y may share panels with X: a range of rows at a time goes through scratch. */
+export function* rotate(job: Job, y: CpuBlock, x: CpuBlock, c: Float64Array): Work {
+  const { rows } = x[0];
+  const step = Math.min(MANY_TASKS * MIN_TASK_ROWS, roundUp(rows / 8, MIN_TASK_ROWS));
+  for (let first = 0; first < rows; first += step) {
+    const cut = (block: CpuBlock) => block.map((panel) => panel.slice(first, Math.min(step, rows - first)));
+    const scratch = cut(y).map((panel) => job.panel(panel, panel.cols));
+    yield* update(job, scratch, cut(x), job.doubles(c), 1, 0);
+    yield* gather(job, cut(y), scratch, range(0, widthOf(y)));
+    job.release();
+  }
 }
 
 /** X^T Y, or its diagonal. The cuts must not depend on the number of threads, for they fix the order of the sums. */

@@ -3,7 +3,7 @@
 import { range } from '../../dense/matrix.ts';
 import { roundUp } from '../../threads/heap.ts';
 import { type Step, withOffsets } from '../engine.ts';
-import { Contest } from './contest.ts';
+import { Autotuner } from './autotuner.ts';
 import { type Job, SLICE_COST, type Work } from './job.ts';
 import type { CpuMatrix, Sharing } from './matrix.ts';
 import { gather } from './operations.ts';
@@ -81,19 +81,19 @@ const SCHEDULES = { rows: shareRows, columns: shareColumns, none: sharePanels };
  * panel's rows are slower than one. That depends on the machine as much as on the matrix, so it is measured.
  */
 function* shareSmallPanel(job: Job, recurrence: Recurrence): Work {
-  const { contests } = recurrence.matrix;
+  const { autotuners } = recurrence.matrix;
   const [[{ width, precision }]] = recurrence.blocks;
   for (let first = 0; first < recurrence.steps.length; first += LEG_STEPS) {
     const steps = recurrence.steps.slice(first, first + LEG_STEPS);
     const lengthClass = Math.floor(Math.log2(steps.length) / 2);
     const kind = `${job.team.running} ${width} ${precision} ${lengthClass}`;
     const ways: Sharing[] = width > 4 && lengthClass > 0 ? ['none', 'rows', 'columns'] : ['none', 'rows'];
-    const contest = contests.get(kind) ?? new Contest(ways);
-    contests.set(kind, contest);
-    const way = contest.choose();
+    const autotuner = autotuners.get(kind) ?? new Autotuner(ways);
+    autotuners.set(kind, autotuner);
+    const way = autotuner.choose();
     const start = job.milliseconds;
     yield* SCHEDULES[way](job, { ...recurrence, steps });
-    contest.record(way, (job.milliseconds - start) / steps.length);
+    autotuner.record(way, (job.milliseconds - start) / steps.length);
     job.release();
   }
 }

@@ -79,6 +79,11 @@ export class CpuPanel extends Allocation implements Panel {
     super(ledger, roundUp(rows, 4) * roundUp(cols, 4) * SIZE[precision]);
     this.width = roundUp(cols, 4);
   }
+
+  /** Some rows of a placed panel, for a kernel to work on. They own no memory. */
+  slice(first: number, rows: number): CpuPanel {
+    return { ...this, rows, address: this.address + first * this.width * SIZE[this.precision] };
+  }
 }
 
 export type CpuBlock = readonly CpuPanel[];

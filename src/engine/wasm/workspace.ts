@@ -1,10 +1,10 @@
 import { type Dense, zeros } from '../../dense/matrix.ts';
 import { WebeigsError } from '../../errors.ts';
 import type { Team } from '../../threads/team.ts';
-import { type Engine, type Precision, type Step, type Weights, widthOf } from '../engine.ts';
+import { type Engine, type Precision, type Step, type Weights, widthOf, withOffsets } from '../engine.ts';
 import { Workspace } from '../workspace.ts';
 import type { CpuMatrix } from './matrix.ts';
-import { combine, gather, random, reduce, update } from './operations.ts';
+import { combine, gather, random, reduce, rotate, update } from './operations.ts';
 import { Queue } from './queue.ts';
 import { recur } from './recur.ts';
 import { type CpuBlock, CpuPanel, CpuSmall, type Ledger, SIZE } from './resources.ts';
@@ -57,6 +57,16 @@ export class CpuWorkspace extends Workspace {
       const data = (c as Dense).data.slice();
       this.queue.push([...x, ...y], (job) => update(job, y, x, job.doubles(data), alpha, beta));
     }
+  }
+
+  override rotate([...x]: CpuBlock, c: Dense): CpuBlock {
+    const kept = withOffsets(x).flatMap(({ panel, offset }) => (offset + panel.cols <= c.cols ? [panel] : []));
+    const y =
+      x.length > 0 ? [...kept, ...(this.block(x[0].rows, c.cols - widthOf(kept), x[0].precision) as CpuBlock)] : [];
+    const data = c.data.slice();
+    if (!isEmpty(y)) this.queue.push([...x, ...y], (job) => rotate(job, y, x, data));
+    this.free(x.slice(kept.length));
+    return y;
   }
 
   gram(x: CpuBlock, y: CpuBlock): CpuSmall {
