@@ -1,8 +1,8 @@
 // The shape, the materials and the supports of `webeigs fem`, from their spellings on the command line.
 import { InvalidArgumentError } from 'commander';
-import type { Material, Materials } from '../apps/fem/materials.ts';
-import type { PlaneMesh } from '../apps/fem/mesh.ts';
-import type { Boundary } from '../apps/fem/model.ts';
+import type { Material, Materials } from '../apps/fem/equations/materials.ts';
+import type { PlaneMesh } from '../apps/fem/geometry/mesh.ts';
+import type { Boundary } from '../apps/fem/equations/model.ts';
 import { parseNumber } from '../io/number.ts';
 import { quote } from '../io/text.ts';
 import { invalid } from '../request/checks.ts';
@@ -121,7 +121,7 @@ export function holdFlag(text: string, earlier: readonly HeldLine[] = []): HeldL
 
 /** Holds the boundary edges that lie on the lines, and refuses a line that has none. */
 export async function boundaryOn(lines: readonly HeldLine[], mesh: PlaneMesh): Promise<Boundary> {
-  const { findEdges, midpointOf, onBoundary } = await import('../apps/fem/edges.ts');
+  const { findEdges, midpointOf, onBoundary } = await import('../apps/fem/geometry/edges.ts');
   const edges = findEdges(mesh);
   const rim = Array.from({ length: edges.count }, (_, edge) => edge).filter((edge) => onBoundary(edges, edge));
   const slack = 1e-9 * mesh.vertices.reduce((most, coordinate) => Math.max(most, Math.abs(coordinate)), 0);

@@ -1,8 +1,8 @@
 // The Crouzeix-Raviart values for elasticity are from the tables of Zhang, Zhang and Yang (2020).
 import { describe, expect, test } from 'vitest';
-import { assemble } from '../../src/apps/fem/assemble.ts';
-import { polygonMesh } from '../../src/apps/fem/polygon.ts';
-import { lShapeMesh, rectangleMesh } from '../../src/apps/fem/shapes.ts';
+import { assemble } from '../../src/apps/fem/elements/assemble.ts';
+import { polygonMesh } from '../../src/apps/fem/geometry/polygon.ts';
+import { lShapeMesh, rectangleMesh } from '../../src/apps/fem/geometry/shapes.ts';
 import { randomStream } from '../../src/random.ts';
 import { multiplyVector } from '../../src/sparse/csr.ts';
 import { expectWithin, failure, SQUARE, spectrumOf } from './support.ts';

@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
-import { areaOf, centroidOf } from '../../src/apps/fem/mesh.ts';
-import { readGmsh } from '../../src/apps/fem/read-gmsh.ts';
+import { areaOf, centroidOf } from '../../src/apps/fem/geometry/mesh.ts';
+import { readGmsh } from '../../src/apps/fem/geometry/read-gmsh.ts';
 import { failure, totalArea } from './support.ts';
 
 const fixture = (name) => readFileSync(new URL(`fixtures/${name}.msh`, import.meta.url));

@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { findEdges, onBoundary } from '../../src/apps/fem/edges.ts';
-import { areaOf, pointAt, squaredDiameter, squaredSide, triangleCount } from '../../src/apps/fem/mesh.ts';
-import { polygonMesh } from '../../src/apps/fem/polygon.ts';
-import { refineMesh } from '../../src/apps/fem/refine.ts';
-import { lShapeMesh, rectangleMesh, slitMesh } from '../../src/apps/fem/shapes.ts';
+import { findEdges, onBoundary } from '../../src/apps/fem/geometry/edges.ts';
+import { areaOf, pointAt, squaredDiameter, squaredSide, triangleCount } from '../../src/apps/fem/geometry/mesh.ts';
+import { polygonMesh } from '../../src/apps/fem/geometry/polygon.ts';
+import { refineMesh } from '../../src/apps/fem/geometry/refine.ts';
+import { lShapeMesh, rectangleMesh, slitMesh } from '../../src/apps/fem/geometry/shapes.ts';
 import { range } from '../../src/dense/matrix.ts';
 import { failure, SQUARE, totalArea } from './support.ts';
 

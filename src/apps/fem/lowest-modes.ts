@@ -2,8 +2,8 @@ import { eigsh } from '../../api/eigsh.ts';
 import type { Dense } from '../../dense/matrix.ts';
 import type { EigenResult } from '../../request/types.ts';
 import type { SolveOptions } from '../solve-options.ts';
-import { assembleProblem } from './assemble.ts';
-import type { Space } from './elements.ts';
+import { assembleProblem } from './elements/assemble.ts';
+import type { Space } from './elements/space.ts';
 import type { Pairs, Pencil } from './linear-algebra.ts';
 
 /** A space with approximations to its lowest modes. */

@@ -4,18 +4,18 @@ import { throwIfAborted } from '../../errors.ts';
 import { check, checkWhole, invalid } from '../../request/checks.ts';
 import { DEFAULT_TOL } from '../../request/request.ts';
 import { checkSolveOptions, requireCount, type SolveOptions } from '../solve-options.ts';
-import { blockSizeFor, nextLevel } from './adaptive.ts';
-import { ASSEMBLE_OPTIONS } from './assemble.ts';
-import { chooseElement, createSpace, type Space } from './elements.ts';
-import { encloseValues, WITHHELD } from './enclosure.ts';
-import { vertexValues } from './fields.ts';
-import { discreteGradient } from './helmholtz.ts';
+import { blockSizeFor, nextLevel } from './adapt/adaptive.ts';
+import { ASSEMBLE_OPTIONS } from './elements/assemble.ts';
+import { chooseElement, createSpace, type Space } from './elements/space.ts';
+import { encloseValues, WITHHELD } from './bounds/enclosure.ts';
+import { vertexValues } from './elements/fields.ts';
+import { discreteGradient } from './equations/helmholtz.ts';
 import { type Level, lowestModes, ROUGH_TOL } from './lowest-modes.ts';
-import { type PlaneMeshInput, requireRoomFor, toPlaneMesh } from './mesh.ts';
-import { createModel, refineModel } from './model.ts';
-import type { Outline } from './outline.ts';
-import { polygonMesh } from './polygon.ts';
-import { type Refinement, refineUniformly } from './refine.ts';
+import { type PlaneMeshInput, requireRoomFor, toPlaneMesh } from './geometry/mesh.ts';
+import { createModel, refineModel } from './equations/model.ts';
+import type { Outline } from './geometry/outline.ts';
+import { polygonMesh } from './geometry/polygon.ts';
+import { type Refinement, refineUniformly } from './geometry/refine.ts';
 import type { LevelSummary, ShapeModes, ShapeModesOptions } from './types.ts';
 
 /** The unknowns that a shape gets when the caller gives no mesh of it. */
@@ -122,7 +122,7 @@ async function solveOnTwoLevels(given: Space, plan: Plan): Promise<Outcome> {
   const coarse = await lowestModes(given, blockSize, { ...solver, maxIterations: undefined });
   report(coarse);
 
-  const { solveTwoLevel } = await import('./two-level.ts');
+  const { solveTwoLevel } = await import('./two-level/jacobi-davidson.ts');
   const settings = { k, tol, maxIterations, signal, onProgress };
   const found = await solveTwoLevel({ coarse, space, parents }, settings);
   const { pairs, iterations, converged } = found;

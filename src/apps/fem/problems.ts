@@ -1,6 +1,6 @@
 // The finite element problems of the gallery.
-import { type AssembledProblem, assemble } from './assemble.ts';
-import { lShapeMesh, rectangleMesh } from './shapes.ts';
+import { type AssembledProblem, assemble } from './elements/assemble.ts';
+import { lShapeMesh, rectangleMesh } from './geometry/shapes.ts';
 
 /** The Laplacian on (0, 2)^2 without [1, 2]^2, by Crouzeix-Raviart elements on cells of side 1 / n. */
 export async function crLShape(n: number): Promise<AssembledProblem> {

@@ -1,8 +1,8 @@
 import type { Backend, Completeness, Method, Stats } from '../../request/types.ts';
 import type { SolveOptions } from '../solve-options.ts';
-import type { AssembleOptions } from './assemble.ts';
-import type { ElementKind } from './elements.ts';
-import type { PlaneMesh } from './mesh.ts';
+import type { AssembleOptions } from './elements/assemble.ts';
+import type { ElementKind } from './elements/space.ts';
+import type { PlaneMesh } from './geometry/mesh.ts';
 
 /** What was found on one mesh of a sequence. */
 export interface LevelSummary {

@@ -20,7 +20,7 @@ import {
   runOptionsOf,
   scaled,
 } from '../run.ts';
-import { type LowestPairs, minimax, nearestTriplet, ritzTriplets, twoDimensionalRqi } from './iteration.ts';
+import { type LowestPairs, minimax, nearestTriplet, ritzTriplets, twoDimensionalRqi } from './rqi.ts';
 
 /** The options of `twoDimensionalPair`. */
 export interface TwoDimensionalOptions extends IterationOptions {

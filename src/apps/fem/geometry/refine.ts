@@ -1,4 +1,4 @@
-import { check } from '../../request/checks.ts';
+import { check } from '../../../request/checks.ts';
 import { type Edges, findEdges, midpointOf, triangleOf } from './edges.ts';
 import {
   barycentricCoordinates,

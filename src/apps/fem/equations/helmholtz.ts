@@ -1,10 +1,10 @@
-import type { BlockFunction } from '../../request/types.ts';
-import { multiplySparse, transposeSparse } from '../../sparse/algebra.ts';
-import { type Components, connectedComponents } from '../../sparse/components.ts';
-import type { CsrMatrix } from '../../sparse/csr.ts';
-import { Triplets } from '../../sparse/triplets.ts';
-import type { Space } from './elements.ts';
-import { inverseOf, times } from './linear-algebra.ts';
+import type { BlockFunction } from '../../../request/types.ts';
+import { multiplySparse, transposeSparse } from '../../../sparse/algebra.ts';
+import { type Components, connectedComponents } from '../../../sparse/components.ts';
+import type { CsrMatrix } from '../../../sparse/csr.ts';
+import { Triplets } from '../../../sparse/triplets.ts';
+import type { Space } from '../elements/space.ts';
+import { inverseOf, times } from '../linear-algebra.ts';
 import type { Model } from './model.ts';
 
 /** The groups of vertices that the chosen edges join. */

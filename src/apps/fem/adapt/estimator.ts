@@ -1,8 +1,8 @@
-import { triangleOf } from './edges.ts';
-import { gradientOf, meanProduct, type Space } from './elements.ts';
-import { fieldOf, readCorners } from './fields.ts';
-import { fluxOf } from './materials.ts';
-import { areaOf, barycentricGradients, sideVector, squaredDiameter, triangleCount } from './mesh.ts';
+import { triangleOf } from '../geometry/edges.ts';
+import { gradientOf, meanProduct, type Space } from '../elements/space.ts';
+import { fieldOf, readCorners } from '../elements/fields.ts';
+import { fluxOf } from '../equations/materials.ts';
+import { areaOf, barycentricGradients, sideVector, squaredDiameter, triangleCount } from '../geometry/mesh.ts';
 
 /**
  * The residual error indicator of an approximate eigenpair: for each triangle, a share of an estimate of the error in

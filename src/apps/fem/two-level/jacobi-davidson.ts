@@ -1,15 +1,15 @@
 // The two-level preconditioned Helmholtz-Jacobi-Davidson method of Liang and Xu, for a block of cavity modes.
 import { nextTurn } from '#host/turn';
-import { eigh } from '../../dense/eigh.ts';
-import { column, type Dense, range, selectColumns, zeros } from '../../dense/matrix.ts';
-import { multiply, multiplyTransposed } from '../../dense/multiply.ts';
-import { mix } from '../../dense/vector.ts';
-import { throwIfAborted } from '../../errors.ts';
-import type { Progress } from '../../request/types.ts';
-import { addSparse, transposeSparse } from '../../sparse/algebra.ts';
-import type { CsrMatrix } from '../../sparse/csr.ts';
-import { assembleProblem } from './assemble.ts';
-import type { Space } from './elements.ts';
+import { eigh } from '../../../dense/eigh.ts';
+import { column, type Dense, range, selectColumns, zeros } from '../../../dense/matrix.ts';
+import { multiply, multiplyTransposed } from '../../../dense/multiply.ts';
+import { mix } from '../../../dense/vector.ts';
+import { throwIfAborted } from '../../../errors.ts';
+import type { Progress } from '../../../request/types.ts';
+import { addSparse, transposeSparse } from '../../../sparse/algebra.ts';
+import type { CsrMatrix } from '../../../sparse/csr.ts';
+import { assembleProblem } from '../elements/assemble.ts';
+import type { Space } from '../elements/space.ts';
 import {
   inverseOf,
   lowest,
@@ -19,8 +19,8 @@ import {
   residualsOf,
   ritzPairs,
   times,
-} from './linear-algebra.ts';
-import type { Solution } from './lowest-modes.ts';
+} from '../linear-algebra.ts';
+import type { Solution } from '../lowest-modes.ts';
 import { edgeProlongation, subdomainSolver } from './schwarz.ts';
 
 export interface TwoLevelProblem {

@@ -1,12 +1,12 @@
 // The two halves of an overlapping Schwarz preconditioner for edge elements.
-import type { Dense } from '../../dense/matrix.ts';
-import { transposeSparse } from '../../sparse/algebra.ts';
-import type { CsrMatrix } from '../../sparse/csr.ts';
-import { Triplets } from '../../sparse/triplets.ts';
-import { midpointOf, triangleOf } from './edges.ts';
-import type { Space } from './elements.ts';
-import { inverseOf, times } from './linear-algebra.ts';
-import { barycentricCoordinates, sideVector } from './mesh.ts';
+import type { Dense } from '../../../dense/matrix.ts';
+import { transposeSparse } from '../../../sparse/algebra.ts';
+import type { CsrMatrix } from '../../../sparse/csr.ts';
+import { Triplets } from '../../../sparse/triplets.ts';
+import { midpointOf, triangleOf } from '../geometry/edges.ts';
+import type { Space } from '../elements/space.ts';
+import { inverseOf, times } from '../linear-algebra.ts';
+import { barycentricCoordinates, sideVector } from '../geometry/mesh.ts';
 
 /** Each subdomain is a coarse triangle, widened by this part of its size. */
 const OVERLAP = 1 / 4;

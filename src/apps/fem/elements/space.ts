@@ -1,8 +1,8 @@
-import { WebeigsError } from '../../errors.ts';
-import { checkChoice } from '../../request/checks.ts';
-import { clampedForm, type Law } from './materials.ts';
-import { barycentricGradients } from './mesh.ts';
-import { hasFreeEdge, type Model } from './model.ts';
+import { WebeigsError } from '../../../errors.ts';
+import { checkChoice } from '../../../request/checks.ts';
+import { clampedForm, type Law } from '../equations/materials.ts';
+import { barycentricGradients } from '../geometry/mesh.ts';
+import { hasFreeEdge, type Model } from '../equations/model.ts';
 
 /** Unknowns at the vertices, at the midpoints of edges, or along the edges (Nédélec's element). */
 export type ElementKind = 'linear' | 'crouzeix-raviart' | 'edge';

@@ -1,6 +1,6 @@
-import { WebeigsError } from '../../errors.ts';
-import { checkedArrays, invalidGeometry } from '../../io/mesh/mesh.ts';
-import { check } from '../../request/checks.ts';
+import { WebeigsError } from '../../../errors.ts';
+import { checkedArrays, invalidGeometry } from '../../../io/mesh/mesh.ts';
+import { check } from '../../../request/checks.ts';
 
 /** Triangles in the plane that meet edge to edge. An edge of only one triangle is part of the boundary. */
 export interface PlaneMesh {

@@ -1,4 +1,4 @@
-import { checkWhole } from '../../request/checks.ts';
+import { checkWhole } from '../../../request/checks.ts';
 import { checkLength, dropUnusedVertices, type PlaneMesh, requireRoomFor } from './mesh.ts';
 
 /**

@@ -1,7 +1,7 @@
 import Constrainautor from '@kninnug/constrainautor';
 import Delaunator from 'delaunator';
-import { WebeigsError } from '../../errors.ts';
-import { checkOptionNames } from '../solve-options.ts';
+import { WebeigsError } from '../../../errors.ts';
+import { checkOptionNames } from '../../solve-options.ts';
 import { type Edges, findEdges, midpointOf, onBoundary, triangleOf } from './edges.ts';
 import {
   areaOf,

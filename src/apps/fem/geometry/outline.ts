@@ -1,5 +1,5 @@
 import { orient2d } from 'robust-predicates';
-import { invalidGeometry } from '../../io/mesh/mesh.ts';
+import { invalidGeometry } from '../../../io/mesh/mesh.ts';
 import { formatPoint, type Point } from './mesh.ts';
 
 /** The corners of a polygon in order, either way round. The first may be repeated at the end. */

@@ -1,6 +1,6 @@
-import { parseGmsh } from '../../io/gmsh.ts';
-import { checkReadOptions } from '../../io/options.ts';
-import { nameOf, type Source, type SourceOptions, withSource } from '../../io/source.ts';
+import { parseGmsh } from '../../../io/gmsh.ts';
+import { checkReadOptions } from '../../../io/options.ts';
+import { nameOf, type Source, type SourceOptions, withSource } from '../../../io/source.ts';
 import { dropUnusedVertices, type PlaneMesh, toPlaneMesh } from './mesh.ts';
 
 /**

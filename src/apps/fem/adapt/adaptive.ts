@@ -1,16 +1,16 @@
-import { column } from '../../dense/matrix.ts';
-import { addSparse } from '../../sparse/algebra.ts';
-import { assemblePencil } from './assemble.ts';
-import { interpolationConstants } from './bounds.ts';
-import { createSpace } from './elements.ts';
+import { column } from '../../../dense/matrix.ts';
+import { addSparse } from '../../../sparse/algebra.ts';
+import { assemblePencil } from '../elements/assemble.ts';
+import { interpolationConstants } from '../bounds/bounds.ts';
+import { createSpace } from '../elements/space.ts';
 import { errorIndicators, markBulk } from './estimator.ts';
-import { fieldOf, loadOf, onChildren } from './fields.ts';
-import { inverseOf, mapColumns, ritzPairs } from './linear-algebra.ts';
-import type { Level } from './lowest-modes.ts';
-import { softest } from './materials.ts';
-import { areaOf, triangleCount } from './mesh.ts';
-import { refineModel } from './model.ts';
-import { bisect, cornersInParents } from './refine.ts';
+import { fieldOf, loadOf, onChildren } from '../elements/fields.ts';
+import { inverseOf, mapColumns, ritzPairs } from '../linear-algebra.ts';
+import type { Level } from '../lowest-modes.ts';
+import { softest } from '../equations/materials.ts';
+import { areaOf, triangleCount } from '../geometry/mesh.ts';
+import { refineModel } from '../equations/model.ts';
+import { bisect, cornersInParents } from '../geometry/refine.ts';
 
 /** The share of the estimated error that each level refines. */
 const BULK = 0.5;

@@ -1,10 +1,10 @@
 // Bounds on the eigenvalues of the continuous problem, from those of two discrete ones.
-import { diagonalOf } from '../../sparse/csr.ts';
-import { type Pencil, ritzPairs } from './linear-algebra.ts';
-import type { Solution } from './lowest-modes.ts';
-import { softest } from './materials.ts';
-import { squaredDiameter } from './mesh.ts';
-import type { Model } from './model.ts';
+import { diagonalOf } from '../../../sparse/csr.ts';
+import { type Pencil, ritzPairs } from '../linear-algebra.ts';
+import type { Solution } from '../lowest-modes.ts';
+import { softest } from '../equations/materials.ts';
+import { squaredDiameter } from '../geometry/mesh.ts';
+import type { Model } from '../equations/model.ts';
 
 /** Liu's constant: on a triangle of diameter h, the Crouzeix-Raviart interpolation error has |e| <= LIU h |grad e|. */
 const LIU = 0.1893;

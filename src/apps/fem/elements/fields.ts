@@ -1,7 +1,7 @@
 // A field is a function that is linear on each triangle, stored as the corner values of one triangle after another.
-import { triangleOf } from './edges.ts';
-import { heldVertices, meanProduct, type Space } from './elements.ts';
-import { areaOf, triangleCount } from './mesh.ts';
+import { triangleOf } from '../geometry/edges.ts';
+import { heldVertices, meanProduct, type Space } from './space.ts';
+import { areaOf, triangleCount } from '../geometry/mesh.ts';
 
 /** The field whose unknowns are `x`. */
 export function fieldOf(space: Space, x: Float64Array): Float64Array {

@@ -1,5 +1,5 @@
-import { invalid } from '../../request/checks.ts';
-import { centroidOf, formatPoint, type PlaneMesh, triangleCount } from './mesh.ts';
+import { invalid } from '../../../request/checks.ts';
+import { centroidOf, formatPoint, type PlaneMesh, triangleCount } from '../geometry/mesh.ts';
 
 /** A membrane, a body that moves in its plane, or an electromagnetic cavity. */
 export type Equation = 'laplace' | 'elasticity' | 'maxwell';

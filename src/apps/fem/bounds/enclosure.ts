@@ -1,11 +1,11 @@
-import type { Dense } from '../../dense/matrix.ts';
-import type { SolveOptions } from '../solve-options.ts';
+import type { Dense } from '../../../dense/matrix.ts';
+import type { SolveOptions } from '../../solve-options.ts';
 import { lowerBounds, upperBounds } from './bounds.ts';
-import { createSpace, type Space, suitsCrouzeixRaviart } from './elements.ts';
-import { vertexValues } from './fields.ts';
-import { mapColumns } from './linear-algebra.ts';
-import { lowestModes, ROUGH_TOL, type Solution } from './lowest-modes.ts';
-import type { ShapeModes } from './types.ts';
+import { createSpace, type Space, suitsCrouzeixRaviart } from '../elements/space.ts';
+import { vertexValues } from '../elements/fields.ts';
+import { mapColumns } from '../linear-algebra.ts';
+import { lowestModes, ROUGH_TOL, type Solution } from '../lowest-modes.ts';
+import type { ShapeModes } from '../types.ts';
 
 type Enclosure = Pick<ShapeModes, 'lower' | 'upper' | 'warnings'>;
 

@@ -1,9 +1,9 @@
-import { WebeigsError } from '../../errors.ts';
-import { checkChoice } from '../../request/checks.ts';
-import { type Edges, findEdges, midpointOf, onBoundary, triangleOf } from './edges.ts';
+import { WebeigsError } from '../../../errors.ts';
+import { checkChoice } from '../../../request/checks.ts';
+import { type Edges, findEdges, midpointOf, onBoundary, triangleOf } from '../geometry/edges.ts';
 import { type Equation, type Law, lawsOf, type Materials } from './materials.ts';
-import { barycentricCoordinates, type PlaneMesh } from './mesh.ts';
-import type { Refinement } from './refine.ts';
+import { barycentricCoordinates, type PlaneMesh } from '../geometry/mesh.ts';
+import type { Refinement } from '../geometry/refine.ts';
 
 /** Whether the boundary is held. A function says so for the midpoint of each boundary edge. */
 export type Boundary = 'fixed' | 'free' | ((x: number, y: number) => boolean);

@@ -1,4 +1,4 @@
-import { WebeigsError } from '../../errors.ts';
+import { WebeigsError } from '../../../errors.ts';
 import { formatPoint, type PlaneMesh, type Point, pointAt } from './mesh.ts';
 
 /** The edges of a mesh. "Side" 3t + i is the side of triangle t that faces its corner i. */

@@ -1,15 +1,15 @@
-import { WebeigsError } from '../../errors.ts';
-import type { BlockFunction } from '../../request/types.ts';
-import type { CsrMatrix } from '../../sparse/csr.ts';
-import { Triplets } from '../../sparse/triplets.ts';
-import { checkOptionNames } from '../solve-options.ts';
-import { midpointOf } from './edges.ts';
-import { chooseElement, createSpace, type ElementKind, gradientOf, meanProduct, type Space } from './elements.ts';
-import { helmholtzProjector } from './helmholtz.ts';
-import type { Pencil } from './linear-algebra.ts';
-import { fluxOf } from './materials.ts';
-import { areaOf, barycentricGradients, type PlaneMeshInput, pointAt, toPlaneMesh, triangleCount } from './mesh.ts';
-import { createModel, type ModelOptions } from './model.ts';
+import { WebeigsError } from '../../../errors.ts';
+import type { BlockFunction } from '../../../request/types.ts';
+import type { CsrMatrix } from '../../../sparse/csr.ts';
+import { Triplets } from '../../../sparse/triplets.ts';
+import { checkOptionNames } from '../../solve-options.ts';
+import { midpointOf } from '../geometry/edges.ts';
+import { chooseElement, createSpace, type ElementKind, gradientOf, meanProduct, type Space } from './space.ts';
+import { helmholtzProjector } from '../equations/helmholtz.ts';
+import type { Pencil } from '../linear-algebra.ts';
+import { fluxOf } from '../equations/materials.ts';
+import { areaOf, barycentricGradients, type PlaneMeshInput, pointAt, toPlaneMesh, triangleCount } from '../geometry/mesh.ts';
+import { createModel, type ModelOptions } from '../equations/model.ts';
 
 /** A finite element problem. Every field but `matrix` is an option of `eigsh`. */
 export interface AssembledProblem {
