@@ -1,10 +1,13 @@
-import { throwIfAborted, WebeigsError } from '../errors.ts';
+import { throwIfAborted } from '../errors.ts';
 import { andersonMatrix } from '../gallery/anderson.ts';
 import { stochasticBlockModel } from '../gallery/block-model.ts';
 import { icosphere } from '../gallery/icosphere.ts';
 import { gridEigenvalues, gridLaplacian } from '../gallery/laplacian.ts';
+import { invalid } from '../request/checks.ts';
 import type { BlockFunction } from '../request/types.ts';
 import type { CsrMatrix } from '../sparse/csr.ts';
+import type { AssembleOptions } from './fem/elements/assemble.ts';
+import type { PlaneMesh } from './fem/geometry/mesh.ts';
 import { checkOptionNames } from './solve-options.ts';
 
 /** A built-in problem. Pass `mass`, `constraints` and `nearNull`, where it has them, to `eigsh`. */
@@ -73,64 +76,57 @@ function anderson(dimensions: 2 | 3, typicalDisorder: number): Family {
   };
 }
 
-const glass: Family = {
-  parameters: [{ name: 'ATOMS', min: 8, max: 350_000 }, SEED],
-  async build([atoms, seed], signal) {
-    const { quenchGlass } = await import('./glass/glass.ts');
-    return quenchGlass(atoms, seed, signal);
-  },
-};
-
-const blockModel: Family = {
-  parameters: [{ name: 'NODES', min: 1, max: 10_000_000 }, { name: 'BLOCKS', min: 1, max: 100_000, fallback: 4 }, SEED],
-  build([nodes, blocks, seed]) {
-    if (blocks <= nodes) return stochasticBlockModel(nodes, blocks, seed);
-    throw new WebeigsError('INVALID_OPTION', `${nodes} nodes cannot fill ${blocks} blocks; ask for more nodes.`);
-  },
-};
-
-const sphere: Family = {
-  parameters: [{ name: 'LEVEL', min: 0, max: 9 }],
-  async build([level]) {
-    const { cotangentMatrices } = await import('./mesh/cotangent.ts');
-    const mesh = icosphere(level);
-    const { stiffness, mass } = cotangentMatrices(mesh, 'lumped');
-    return { matrix: stiffness, mass, ...mesh };
-  },
-};
-
 const CELLS: Parameter = { name: 'N', min: 1, max: 1500 };
-const finiteElements = () => import('./fem/problems.ts');
+const BLOCKS: Parameter = { name: 'BLOCKS', min: 1, max: 100_000, fallback: 4 };
+const LAMBDA: Parameter = { name: 'LAMBDA', min: 0, max: 1e12, fallback: 1, fractional: true };
 
-const lShape: Family = {
-  parameters: [CELLS],
-  build: async ([cells]) => (await finiteElements()).crLShape(cells),
-};
+/** A finite element problem on a built-in shape, by the equation's default element. */
+async function assembled(
+  meshOf: (shapes: typeof import('./fem/geometry/shapes.ts')) => PlaneMesh,
+  options?: AssembleOptions,
+): Promise<GalleryProblem> {
+  const { assemble } = await import('./fem/elements/assemble.ts');
+  return assemble(meshOf(await import('./fem/geometry/shapes.ts')), options);
+}
 
-const elasticity: Family = {
-  parameters: [CELLS, { name: 'LAMBDA', min: 0, max: 1e12, fallback: 1, fractional: true }],
-  build: async ([cells, lambda]) => (await finiteElements()).crElasticity(cells, lambda),
-};
-
-const cavity: Family = {
-  parameters: [CELLS],
-  build: async ([cells], signal) => (await finiteElements()).maxwell2d(cells, signal),
-};
-
-const FAMILIES = new Map<string, Family>([
-  ['laplacian1d', grid(1)],
-  ['laplacian2d', grid(2)],
-  ['laplacian3d', grid(3)],
+const FAMILIES: Record<string, Family> = {
+  laplacian1d: grid(1),
+  laplacian2d: grid(2),
+  laplacian3d: grid(3),
   // In three dimensions, the states in the middle of the band become localised at a disorder of 16.5.
-  ['anderson', anderson(3, 16.5)],
-  ['anderson2d', anderson(2, 4)],
-  ['glass', glass],
-  ['sbm', blockModel],
-  ['sphere', sphere],
-  ['cr-lshape', lShape],
-  ['cr-elasticity', elasticity],
-  ['maxwell2d', cavity],
-]);
+  anderson: anderson(3, 16.5),
+  anderson2d: anderson(2, 4),
+  glass: {
+    parameters: [{ name: 'ATOMS', min: 8, max: 350_000 }, SEED],
+    build: async ([atoms, seed], signal) => (await import('./glass/glass.ts')).quenchGlass(atoms, seed, signal),
+  },
+  sbm: {
+    parameters: [{ name: 'NODES', min: 1, max: 10_000_000 }, BLOCKS, SEED],
+    build([nodes, blocks, seed]) {
+      if (blocks <= nodes) return stochasticBlockModel(nodes, blocks, seed);
+      throw invalid(`${nodes} nodes cannot fill ${blocks} blocks; ask for more nodes.`);
+    },
+  },
+  sphere: {
+    parameters: [{ name: 'LEVEL', min: 0, max: 9 }],
+    async build([level]) {
+      const mesh = icosphere(level);
+      const { stiffness, mass } = (await import('./mesh/cotangent.ts')).cotangentMatrices(mesh, 'lumped');
+      return { matrix: stiffness, mass, ...mesh };
+    },
+  },
+  'cr-lshape': { parameters: [CELLS], build: ([n]) => assembled((shapes) => shapes.lShapeMesh(n)) },
+  'cr-elasticity': {
+    parameters: [CELLS, LAMBDA],
+    build: ([n, lambda]) =>
+      assembled((shapes) => shapes.rectangleMesh(1, 1, n, n), { equation: 'elasticity', material: { mu: 1, lambda } }),
+  },
+  maxwell2d: {
+    parameters: [CELLS],
+    build: ([n], signal) =>
+      assembled((shapes) => shapes.rectangleMesh(Math.PI, Math.PI, n, n), { equation: 'maxwell', signal }),
+  },
+};
 
 /** The form of a family's specs, such as `glass:ATOMS[:SEED]`. */
 function usage(name: string, { parameters }: Family): string {
@@ -139,7 +135,7 @@ function usage(name: string, { parameters }: Family): string {
   return name + parts.join('') + ']'.repeat(optional);
 }
 
-export const GALLERY_FORMS = Array.from(FAMILIES, (entry) => usage(...entry));
+export const GALLERY_FORMS = Object.entries(FAMILIES).map((entry) => usage(...entry));
 
 function parseParameter(text: string | undefined, parameter: Parameter, form: string): number {
   const { name, min, max, fallback, fractional } = parameter;
@@ -148,7 +144,7 @@ function parseParameter(text: string | undefined, parameter: Parameter, form: st
   if (value >= min && value <= max && (fractional || Number.isInteger(value))) return value;
   const wanted = `${fractional ? 'a number' : 'a whole number'} from ${min} to ${max}`;
   const given = text ? `not ${JSON.stringify(text)}` : 'but it is missing';
-  throw new WebeigsError('INVALID_OPTION', `In gallery:${form}, ${name} must be ${wanted}, ${given}.`);
+  throw invalid(`In gallery:${form}, ${name} must be ${wanted}, ${given}.`);
 }
 
 /**
@@ -164,14 +160,13 @@ export async function gallery(spec: string, options: { signal?: AbortSignal } = 
   const [name, ...texts] = String(spec)
     .replace(/^gallery:/, '')
     .split(':');
-  const family = FAMILIES.get(name);
-  if (!family) {
-    const forms = GALLERY_FORMS.join(', ');
-    throw new WebeigsError('INVALID_OPTION', `The gallery has no problem ${JSON.stringify(name)}; it has ${forms}.`);
+  if (!Object.hasOwn(FAMILIES, name)) {
+    throw invalid(`The gallery has no problem ${JSON.stringify(name)}; it has ${GALLERY_FORMS.join(', ')}.`);
   }
+  const family = FAMILIES[name];
   const form = usage(name, family);
   if (texts.length > family.parameters.length) {
-    throw new WebeigsError('INVALID_OPTION', `${JSON.stringify(spec)} has too many parts; write gallery:${form}.`);
+    throw invalid(`${JSON.stringify(spec)} has too many parts; write gallery:${form}.`);
   }
   const values = family.parameters.map((parameter, i) => parseParameter(texts[i], parameter, form));
   return family.build(values, options.signal);

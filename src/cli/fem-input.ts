@@ -1,13 +1,16 @@
 // The shape, the materials and the supports of `webeigs fem`, from their spellings on the command line.
+
 import { InvalidArgumentError } from 'commander';
 import type { Material, Materials } from '../apps/fem/equations/materials.ts';
-import type { PlaneMesh } from '../apps/fem/geometry/mesh.ts';
 import type { Boundary } from '../apps/fem/equations/model.ts';
+import type { PlaneMesh } from '../apps/fem/geometry/mesh.ts';
+import type { ShapeModesOptions } from '../apps/fem/types.ts';
 import { parseNumber } from '../io/number.ts';
 import { quote } from '../io/text.ts';
 import { invalid } from '../request/checks.ts';
+import { flag, positiveNumber } from './command.ts';
 import { sourceOf } from './input.ts';
-import { signal } from './session.ts';
+import { printWarnings, signal } from './session.ts';
 
 export const SHAPE_FORMS = 'square[:N], rectangle:W,H[:N], lshape[:N], slit[:N], polygon:X,Y,X,Y,...';
 
@@ -16,13 +19,6 @@ const FIRST_CELLS = 8;
 
 /** How many numbers each kind of shape takes before its N. */
 const DIMENSIONS: Record<string, number> = { square: 0, lshape: 0, slit: 0, rectangle: 2 };
-
-export interface Shape {
-  readonly mesh: PlaneMesh;
-  /** Whether the user chose the mesh, rather than just the outline. */
-  readonly isMeshed: boolean;
-  readonly warnings?: readonly string[];
-}
 
 function numbersIn(text: string): number[] {
   return text
@@ -46,7 +42,8 @@ function cornersIn(text: string): number[][] {
   });
 }
 
-export async function loadShape(argument: string): Promise<Shape> {
+/** `isMeshed` says that the user chose the mesh, rather than just the outline. */
+async function loadShape(argument: string): Promise<{ mesh: PlaneMesh; isMeshed: boolean }> {
   const fem = await import('../fem.ts');
   const [name, ...parts] = argument.split(':');
   if (name === 'gallery') {
@@ -57,7 +54,8 @@ export async function loadShape(argument: string): Promise<Shape> {
       if (error.code === 'FILE_ACCESS') error.message += ` The built-in shapes are ${SHAPE_FORMS}`;
       throw error;
     });
-    return { mesh, isMeshed: true, warnings };
+    printWarnings(warnings);
+    return { mesh, isMeshed: true };
   }
 
   if (name === 'polygon') return { mesh: fem.polygonMesh(cornersIn(parts.join(':'))), isMeshed: false };
@@ -76,13 +74,13 @@ export async function loadShape(argument: string): Promise<Shape> {
   return { mesh: fem.rectangleMesh(width, height, columns, rows), isMeshed };
 }
 
-export interface MaterialFlag {
+interface MaterialFlag {
   readonly region?: number;
   readonly constants: Material;
 }
 
 /** Gathers `[REGION:]NAME=VALUE,...`. The library checks the names and the values. */
-export function materialFlag(text: string, earlier: readonly MaterialFlag[] = []): MaterialFlag[] {
+function materialFlag(text: string, earlier: readonly MaterialFlag[] = []): MaterialFlag[] {
   const [, region, list] = /^(?:(-?\d+):)?(.*)$/s.exec(text) ?? [];
   const entries = list.split(',').map((entry) => {
     const [, name, value] = /^\s*(\w+)\s*=\s*(\S+)\s*$/.exec(entry) ?? [];
@@ -93,26 +91,24 @@ export function materialFlag(text: string, earlier: readonly MaterialFlag[] = []
 }
 
 /** A region's own constants take the place of those that were given for all regions. */
-export function materialsOf(flags: readonly MaterialFlag[], mesh: PlaneMesh): Materials {
+function materialsOf(flags: readonly MaterialFlag[], mesh: PlaneMesh): Materials {
   const merged = (region?: number): Material =>
     Object.assign({}, ...flags.filter((flag) => flag.region === region).map((flag) => flag.constants));
   if (flags.every(({ region }) => region === undefined)) return merged();
   const regions = [...new Set(mesh.regions ?? [0])];
   const stray = flags.find(({ region }) => region !== undefined && !regions.includes(region));
-  if (stray) {
-    throw invalid(`The mesh has no region ${stray.region}; it has ${regions.join(', ')}.`);
-  }
+  if (stray) throw invalid(`The mesh has no region ${stray.region}; it has ${regions.join(', ')}.`);
   const materials = new Map(regions.map((region) => [region, { ...merged(), ...merged(region) }]));
   return (_x, _y, region) => materials.get(region) ?? {};
 }
 
-export interface HeldLine {
+interface HeldLine {
   readonly axis: number;
   readonly position: number;
 }
 
 /** Gathers `x=NUMBER` and `y=NUMBER`. */
-export function holdFlag(text: string, earlier: readonly HeldLine[] = []): HeldLine[] {
+function holdFlag(text: string, earlier: readonly HeldLine[] = []): HeldLine[] {
   const [, name, value = ''] = /^([xy])=(.*)$/.exec(text) ?? [];
   const position = parseNumber(value);
   if (!Number.isFinite(position)) throw new InvalidArgumentError('It must be a line, such as x=0 or y=2.5.');
@@ -120,7 +116,7 @@ export function holdFlag(text: string, earlier: readonly HeldLine[] = []): HeldL
 }
 
 /** Holds the boundary edges that lie on the lines, and refuses a line that has none. */
-export async function boundaryOn(lines: readonly HeldLine[], mesh: PlaneMesh): Promise<Boundary> {
+async function boundaryOn(lines: readonly HeldLine[], mesh: PlaneMesh): Promise<Boundary> {
   const { findEdges, midpointOf, onBoundary } = await import('../apps/fem/geometry/edges.ts');
   const edges = findEdges(mesh);
   const rim = Array.from({ length: edges.count }, (_, edge) => edge).filter((edge) => onBoundary(edges, edge));
@@ -133,4 +129,36 @@ export async function boundaryOn(lines: readonly HeldLine[], mesh: PlaneMesh): P
   });
   const midpoints = new Set(held.map((edge) => midpointOf(mesh, edges, edge).join()));
   return (x, y) => midpoints.has(`${x},${y}`);
+}
+
+export interface ModelFlags extends Pick<ShapeModesOptions, 'equation' | 'boundary'> {
+  material?: MaterialFlag[];
+  hold?: HeldLine[];
+  scale?: number;
+}
+
+const EQUATIONS = ['laplace', 'elasticity', 'maxwell'];
+
+export const MODEL_FLAGS = [
+  flag('--equation <NAME>', 'a membrane (the default), a body or a cavity').choices(EQUATIONS),
+  flag('--material <[REGION:]NAME=VALUE,...>', 'its constants (default: 1); may be repeated', materialFlag),
+  flag('--boundary <KIND>', 'the whole boundary (default: fixed)').choices(['fixed', 'free']),
+  flag('--hold <x=X|y=Y>', 'fix the boundary only on this line; may be repeated', holdFlag).conflicts('boundary'),
+  flag('--scale <S>', 'multiply all lengths by S', positiveNumber),
+];
+
+/** The shape at its scale, and the options of `shapeModes` that say what it is made of and where it is held. */
+export async function loadModel(argument: string, flags: ModelFlags) {
+  const { equation, scale = 1, material = [], hold } = flags;
+  const { mesh: given, isMeshed } = await loadShape(argument);
+  const mesh = { ...given, vertices: given.vertices.map((coordinate) => scale * coordinate) };
+  const materials = materialsOf(material, mesh);
+  const lines = hold?.map(({ axis, position }) => ({ axis, position: scale * position }));
+  return {
+    mesh,
+    isMeshed,
+    equation,
+    material: materials,
+    boundary: lines ? await boundaryOn(lines, mesh) : flags.boundary,
+  };
 }

@@ -1,16 +1,17 @@
 // INPUT: a file, a URL, `-` for standard input, or a built-in problem.
-import { type Command, InvalidArgumentError, Option } from 'commander';
+
+import { InvalidArgumentError } from 'commander';
 import { GALLERY_FORMS, type GalleryProblem, gallery } from '../apps/gallery.ts';
 import { WebeigsError } from '../errors.ts';
 import { parseNumber } from '../io/number.ts';
 import { type NamedMatrix, type ReadOptions, TABLE_FORMATS } from '../io/reader.ts';
 import type { Source } from '../io/source.ts';
+import { invalid } from '../request/checks.ts';
 import type { ProblemOptions } from '../request/types.ts';
-import { addGroup, pick } from './flags.ts';
+import { flag, group, pick } from './command.ts';
 import { showProgress } from './print.ts';
 import { printWarnings, signal } from './session.ts';
 
-/** The description of the INPUT argument. */
 export const INPUT_HELP = 'a matrix or graph file, - for standard input, or a problem such as gallery:laplacian3d:20';
 
 export type ReaderFlags = Omit<ReadOptions, 'signal'>;
@@ -27,18 +28,20 @@ function byteCount(text: string): number {
   throw new InvalidArgumentError('It must be a size, such as 500M or 16G.');
 }
 
-export function addReaderFlags(command: Command): Command {
-  return addGroup(command, 'Reading (needed only where a file is ambiguous)', [
-    new Option('--variable <NAME>', 'which array of a .mat, .npz or HDF5 file, or file of an archive'),
-    new Option('--format <NAME>', 'what a plain table is').choices(TABLE_FORMATS),
-    new Option('--index-base <0|1>', 'the index of the first row').argParser(indexBase),
-    new Option('--header', "a table's first row names its columns"),
-    new Option('--no-header', "a table's first row is data"),
-    new Option('--directed', 'keep the directions of an edge list'),
-    new Option('--unweighted', 'give every edge of an edge list the weight 1'),
-    new Option('--mirror', 'the file holds one triangle: fill in the other'),
-    new Option('--max-bytes <SIZE>', 'the most that a file may expand to (default: 4G)').argParser(byteCount),
-  ]);
+export const READER_FLAGS = group('Reading (needed only where a file is ambiguous)', [
+  flag('--variable <NAME>', 'which array of a .mat, .npz or HDF5 file, or file of an archive'),
+  flag('--format <NAME>', 'what a plain table is').choices(TABLE_FORMATS),
+  flag('--index-base <0|1>', 'the index of the first row', indexBase),
+  flag('--header', "a table's first row names its columns"),
+  flag('--no-header', "a table's first row is data"),
+  flag('--directed', 'keep the directions of an edge list'),
+  flag('--unweighted', 'give every edge of an edge list the weight 1'),
+  flag('--mirror', 'the file holds one triangle: fill in the other'),
+  flag('--max-bytes <SIZE>', 'the most that a file may expand to (default: 4G)', byteCount),
+]);
+
+export function readerOptions(flags: ReaderFlags): ReaderFlags {
+  return pick(flags, 'variable', 'format', 'indexBase', 'header', 'directed', 'unweighted', 'mirror', 'maxBytes');
 }
 
 export interface ProblemFlags extends ReaderFlags, Pick<ProblemOptions, 'laplacian' | 'symmetrize'> {
@@ -46,21 +49,18 @@ export interface ProblemFlags extends ReaderFlags, Pick<ProblemOptions, 'laplaci
   massVariable?: string;
 }
 
-export function addProblemFlags(command: Command): Command {
-  const laplacians = ['plain', 'normalized'];
-  return addGroup(command, 'The problem', [
-    new Option('--mass <FILE>', 'solve K x = lambda M x, with M from FILE'),
-    new Option('--mass-variable <NAME>', 'the array that is M, in FILE or else in INPUT'),
-    new Option('--laplacian <KIND>', 'read INPUT as edge weights, and use its Laplacian').choices(laplacians),
-    new Option('--symmetrize', 'use (A + A^T)/2 if A is not symmetric'),
-  ]);
-}
+export const PROBLEM_FLAGS = group('The problem', [
+  flag('--mass <FILE>', 'solve K x = lambda M x, with M from FILE'),
+  flag('--mass-variable <NAME>', 'the array that is M, in FILE or else in INPUT'),
+  flag('--laplacian <KIND>', 'read INPUT as edge weights, and use its Laplacian').choices(['plain', 'normalized']),
+  flag('--symmetrize', 'use (A + A^T)/2 if A is not symmetric'),
+]);
 
 /** What a file argument names. */
 export function sourceOf(argument: string): Source {
-  if (argument === '') throw new WebeigsError('INVALID_OPTION', 'The name of an input is empty; give a file.');
+  if (argument === '') throw invalid('The name of an input is empty; give a file.');
   if (argument !== '-') return argument;
-  if (process.stdin.isTTY) throw new WebeigsError('INVALID_OPTION', '- reads standard input: pipe a file into it.');
+  if (process.stdin.isTTY) throw invalid('- reads standard input: pipe a file into it.');
   return process.stdin;
 }
 
@@ -78,20 +78,17 @@ export function suggestGallery(argument: string): (error: WebeigsError) => never
 /** A built-in problem, or a file's matrix in the same shape. */
 export interface Input extends GalleryProblem {
   readonly matrix: NamedMatrix;
-  /** What the reader assumed. It has been printed already. */
-  readonly warnings: readonly string[];
 }
 
 export async function loadInput(argument: string, flags: ReaderFlags): Promise<Input> {
   showProgress(`loading ${argument}`);
-  if (argument.startsWith('gallery:')) return { ...(await gallery(argument, { signal })), warnings: [] };
+  if (argument.startsWith('gallery:')) return gallery(argument, { signal });
   const { readMatrix } = await import('../io/read-matrix.ts');
-  const matrix = await readMatrix(sourceOf(argument), {
-    ...pick(flags, 'variable', 'format', 'indexBase', 'header', 'directed', 'unweighted', 'mirror', 'maxBytes'),
-    signal,
-  }).catch(suggestGallery(argument));
+  const matrix = await readMatrix(sourceOf(argument), { ...readerOptions(flags), signal }).catch(
+    suggestGallery(argument),
+  );
   printWarnings(matrix.warnings);
-  return { matrix, warnings: matrix.warnings };
+  return { matrix };
 }
 
 export interface Problem extends Input {
@@ -103,7 +100,7 @@ export interface Problem extends Input {
 export async function loadProblem(argument: string, flags: ProblemFlags): Promise<Problem> {
   const massArgument = flags.mass ?? (flags.massVariable === undefined ? undefined : argument);
   if (argument === '-' && massArgument === '-') {
-    throw new WebeigsError('INVALID_OPTION', 'Standard input can be read once: give the matrix or the mass as a file.');
+    throw invalid('Standard input can be read once: give the matrix or the mass as a file.');
   }
   const input = await loadInput(argument, flags);
   const options = { ...pick(input, 'mass', 'constraints', 'nearNull'), ...pick(flags, 'laplacian', 'symmetrize') };
@@ -113,5 +110,5 @@ export async function loadProblem(argument: string, flags: ProblemFlags): Promis
     if (error instanceof WebeigsError) error.message = error.message.replace('`variable`', '`massVariable`');
     throw error;
   });
-  return { ...input, warnings: [...input.warnings, ...mass.warnings], options: { ...options, mass: mass.matrix } };
+  return { ...input, options: { ...options, mass: mass.matrix } };
 }

@@ -1,12 +1,14 @@
 // What a command leaves behind: a file, and a result on the screen.
-import { type Command, Option } from 'commander';
+
+import type { Option } from 'commander';
 import { checkWritable, writeAtomically } from '../host/node/files.ts';
 import type { PointData, VtkMesh } from '../io/mesh/vtk.ts';
 import { formatOf } from '../io/write-result.ts';
 import { encodeText } from '../io/write-text.ts';
 import type { EigenResult } from '../request/types.ts';
-import { addGroup } from './flags.ts';
-import { counted, formatSeconds, formatValues, print, printTable, scientific } from './print.ts';
+import { flag, group } from './command.ts';
+import { counted, formatSeconds, formatValues, print, printJson, printTable, scientific } from './print.ts';
+import { conclude, earlierWarnings } from './session.ts';
 
 export interface OutputFlags {
   json?: boolean;
@@ -14,11 +16,11 @@ export interface OutputFlags {
 }
 
 /** `--json`, and `--out` if there are extensions that it takes. */
-export function addOutputFlags(command: Command, formats: readonly string[] = []): Command {
+export function outputFlags(formats: readonly string[] = []): Option[] {
   const extensions = formats.map((format) => `.${format}`).join(', ');
-  return addGroup(command, 'Output', [
-    new Option('--json', 'print one JSON object in place of the table'),
-    ...(formats.length > 0 ? [new Option('-o, --out <FILE>', `write the whole result, as ${extensions}`)] : []),
+  return group('Output', [
+    flag('--json', 'print one JSON object in place of the table'),
+    ...(formats.length > 0 ? [flag('-o, --out <FILE>', `write the whole result, as ${extensions}`)] : []),
   ]);
 }
 
@@ -33,6 +35,19 @@ export async function checkOutput(
   const files = inputs.filter((input) => input !== undefined).map((input) => (input === '-' ? '/dev/stdin' : input));
   await checkWritable(path, files);
   formatOf(path, formats);
+}
+
+/** Prints a result as JSON or by `printText`, and then its warnings. It is returned with the earlier ones too. */
+export function present<Result extends object>(
+  result: Result & { readonly warnings?: readonly string[] },
+  { json }: OutputFlags,
+  printText: (result: NoInfer<Result>) => void,
+): Result {
+  const whole = { ...result, warnings: [...earlierWarnings, ...(result.warnings ?? [])] };
+  if (json) printJson(whole);
+  else printText(result);
+  conclude(result);
+  return whole;
 }
 
 /** Writes a mesh with a mode for each eigenvalue. `bounds` are further arrays that belong to the whole mesh. */
@@ -66,8 +81,8 @@ export function printPairs(result: Printed, noun = 'eigenvalue'): void {
     printTable([['#', noun, 'residual', ...(errorBounds ? ['error bound'] : [])], ...rows]);
     print();
   }
-  const verdict = `${counted(values.length, noun)}${converged ? '' : ', NOT CONVERGED'}.`;
-  print(completeness ? `${verdict} ${COMPLETENESS[completeness]}` : verdict);
+  const found = `${counted(values.length, noun)}${converged ? '' : ', NOT CONVERGED'}.`;
+  print(completeness ? `${found} ${COMPLETENESS[completeness]}` : found);
   if (!stats) return;
   const work = stats.matvecs > 0 ? [counted(stats.iterations, 'iteration'), counted(stats.matvecs, 'product')] : [];
   const cost = [...work, formatSeconds(stats.seconds)].join(', ');

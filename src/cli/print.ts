@@ -7,6 +7,9 @@ const BAR_WIDTH = 24;
 const REDRAW_MS = 100;
 const ERASE_LINE = '\r\x1b[K';
 
+/** The keys of a result that belong in a file, and not on the screen. */
+const BULKY = /^((vectors|left|right)(Imag)?|mesh)$/;
+
 let isProgressShown = false;
 // Starting from now spares a quick command the flicker.
 let lastDrawn = performance.now();
@@ -44,9 +47,9 @@ export function print(text = ''): void {
   process.stdout.write(`${text}\n`);
 }
 
-/** One object on one line, with typed arrays as arrays. Vectors are left out: they belong in a file. */
+/** One object on one line, with typed arrays as arrays. */
 export function printJson(result: object): void {
-  print(toJson({ ...result, vectors: undefined, vectorsImag: undefined }));
+  print(toJson(Object.fromEntries(Object.entries(result).filter(([key]) => !BULKY.test(key)))));
 }
 
 /** Rows of cells in columns. `alignment` has an l or an r for each; those that it leaves out go right. */

@@ -1,12 +1,17 @@
+import { basename } from 'node:path';
 import type { Command } from 'commander';
 import { version } from '../../package.json';
 import { GALLERY_FORMS } from '../apps/gallery.ts';
-import { examples } from './flags.ts';
+import type { CommandDefinition } from './command.ts';
 
-const modules = import.meta.glob<{ register(program: Command): void }>('./commands/*.ts', { eager: true });
+const modules = import.meta.glob<{ command: CommandDefinition }>('./commands/*.ts', { eager: true });
 
 /** The help lists these commands first, in this order. */
 const ORDER = ['solve', 'count', 'density', 'svd', 'cluster', 'modes', 'fem', 'plan', 'run', 'merge'];
+
+function examples(...lines: readonly string[]): string {
+  return `\nExamples:\n${lines.map((line) => `  webeigs ${line}`).join('\n')}`;
+}
 
 /** Gives the program its name, its help, and a command for each file in commands/. */
 export function defineProgram(program: Command): void {
@@ -30,5 +35,11 @@ export function defineProgram(program: Command): void {
       ),
     );
   const paths = new Set([...ORDER.map((name) => `./commands/${name}.ts`), ...Object.keys(modules)]);
-  for (const path of paths) modules[path].register(program);
+  for (const path of paths) {
+    const definition = modules[path].command;
+    const command = program.command(basename(path, '.ts')).description(definition.description);
+    if (definition.argument) command.argument(...definition.argument);
+    for (const option of definition.flags.flat()) command.addOption(option);
+    command.addHelpText('after', examples(...definition.examples)).action(definition.action);
+  }
 }

@@ -43,7 +43,11 @@ function report(label: string, message: string): void {
   process.stderr.write(`${label}: ${printable(withFlags(message))}\n`);
 }
 
+/** What has been printed as a warning so far, such as what the readers assumed. */
+export const earlierWarnings: string[] = [];
+
 export function printWarnings(warnings: readonly string[]): void {
+  earlierWarnings.push(...warnings);
   for (const warning of warnings) report('warning', warning);
 }
 

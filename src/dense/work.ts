@@ -14,14 +14,19 @@ export function atOnce<T>(work: Work<T>): T {
   }
 }
 
+/** Lets the event loop turn, and then heeds the signal. */
+export async function checkpoint(signal?: AbortSignal): Promise<void> {
+  await nextTurn();
+  throwIfAborted(signal);
+}
+
 /** Runs work with turns of the event loop in between, so that `signal` can stop it. */
 export async function inTurns<T>(work: Work<T>, signal?: AbortSignal): Promise<T> {
   for (let since = performance.now(); ; ) {
     const step = work.next();
     if (step.done) return step.value;
     if (performance.now() - since < SLICE_MILLISECONDS) continue;
-    await nextTurn();
-    throwIfAborted(signal);
+    await checkpoint(signal);
     since = performance.now();
   }
 }

@@ -45,17 +45,17 @@ function besselI0(x: number): number {
 }
 
 /**
- * The interior counterpart of `endFilter`: a peak under a Kaiser window, whose main lobe is `lobe`. Relative to all
- * that is outside the lobe, it grows like exp(degree * sqrt(half^2 - offset^2)) at an offset from the middle. Jackson
+ * The interior counterpart of `endFilter`: a peak under a Kaiser window, whose main lobe is the `passband`. Relative to all
+ * that is outside that, it grows like exp(degree * sqrt(half^2 - offset^2)) at an offset from the middle. Jackson
  * and sigma damping fall off only like a power, which suits Lanczos but wastes most products of subspace iteration.
  */
-export function bandFilter(domain: Range, lobe: Band, degree: number): Filter {
-  const shape = degree * lobe.half;
+export function bandFilter(domain: Range, passband: Band, degree: number): Filter {
+  const shape = degree * passband.half;
   const coefficients = Float64Array.from({ length: degree + 1 }, (_, j) => {
     const taper = besselI0(shape * Math.sqrt(1 - (j / (degree + 0.5)) ** 2));
-    return (j === 0 ? 0.5 : (-1) ** j) * taper * Math.cos(j * lobe.middle);
+    return (j === 0 ? 0.5 : (-1) ** j) * taper * Math.cos(j * passband.middle);
   });
-  const peak = evaluate({ domain: [-1, 1], coefficients }, -Math.cos(lobe.middle));
+  const peak = evaluate({ domain: [-1, 1], coefficients }, -Math.cos(passband.middle));
   return { domain, coefficients: coefficients.map((c) => c / peak) };
 }
 

@@ -28,7 +28,8 @@ export function fromAngle([lo, hi]: Range, angle: number): number {
   return lo + (hi - lo) * Math.sin(Math.min(Math.PI, Math.max(0, angle)) / 2) ** 2;
 }
 
-export function evaluate({ domain, coefficients }: Filter, x: number): number {
+/** By Clenshaw's rule. Its partial sums b_1, b_2, ... go to `sums`, if that is given. */
+export function evaluate({ domain, coefficients }: Filter, x: number, sums?: Float64Array): number {
   const t = toUnit(domain, x);
   let b1 = 0;
   let b2 = 0;
@@ -36,27 +37,20 @@ export function evaluate({ domain, coefficients }: Filter, x: number): number {
     const b0 = coefficients[j] + 2 * t * b1 - b2;
     b2 = b1;
     b1 = b0;
+    if (sums) sums[j - 1] = b0;
   }
   return coefficients[0] + t * b1 - b2;
 }
 
 /** The coefficients of (p(x) - p(root)) / (x - root), which are the partial sums of Clenshaw's rule at `root`. */
-export function dividedDifference({ domain, coefficients }: Filter, root: number): Float64Array {
-  const t = toUnit(domain, root);
-  const radius = (domain[1] - domain[0]) / 2;
-  const quotient = new Float64Array(coefficients.length - 1);
-  let b1 = 0;
-  let b2 = 0;
-  for (let j = coefficients.length - 1; j > 0; j--) {
-    const b0 = coefficients[j] + 2 * t * b1 - b2;
-    b2 = b1;
-    b1 = b0;
-    quotient[j - 1] = (j > 1 ? 2 * b0 : b0) / radius;
-  }
-  return quotient;
+export function dividedDifference(filter: Filter, root: number): Float64Array {
+  const sums = new Float64Array(degreeOf(filter));
+  evaluate(filter, root, sums);
+  const radius = (filter.domain[1] - filter.domain[0]) / 2;
+  return sums.map((b, j) => (j > 0 ? 2 * b : b) / radius);
 }
 
-/** The least and the greatest value of a filter on a range over which it is smooth, such as its main lobe. */
+/** The least and the greatest value of a filter on a range over which it is smooth, such as its passband. */
 export function extremesOn(filter: Filter, [lo, hi]: Range): Range {
   const samples = Array.from({ length: 17 }, (_, i) => evaluate(filter, lo + ((hi - lo) * i) / 16));
   return [Math.min(...samples), Math.max(...samples)];

@@ -1,8 +1,10 @@
 // What NumPy, MATLAB and HDF5 files have in common: named arrays of machine numbers, one of which is the matrix.
+
 import { WebeigsError } from '../errors.ts';
 import { type MatrixInput, toCsr } from '../sparse/convert.ts';
 import type { CsrMatrix } from '../sparse/csr.ts';
 import { Triplets } from '../sparse/triplets.ts';
+import { viewOf } from './bytes.ts';
 import { checkSize, invalidFile, unsupportedFile } from './limits.ts';
 import type { Reading } from './reader.ts';
 import { listNames, quote } from './text.ts';
@@ -50,10 +52,6 @@ function fromExtended(view: DataView, at: number): number {
   // Other processors keep a quadruple under the same code. In this reading it lacks the leading one.
   if (significand < 1 && !(isZero && (view.getUint16(at + 14, true) & 0x7fff) !== 0x3fff)) return Number.NaN;
   return (top >> 15 ? -1 : 1) * significand * 2 ** ((top & 0x7fff) - 16383);
-}
-
-export function viewOf(bytes: Uint8Array): DataView {
-  return new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
 }
 
 /** All the numbers of type `code` (such as 'f4' or 'i8') in `bytes`. 32-bit integers stay so; the rest become doubles. */

@@ -83,6 +83,10 @@ export function* pieces({ buffer, byteOffset, byteLength }: ArrayBufferView, siz
   }
 }
 
+export function viewOf(bytes: Uint8Array): DataView {
+  return new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
+}
+
 /** Whether `bytes` holds `signature`, one character a byte, at `offset`. */
 export function hasSignature(bytes: Uint8Array, signature: string, offset = 0): boolean {
   return [...signature].every((character, i) => bytes[offset + i] === character.charCodeAt(0));

@@ -1,5 +1,7 @@
 // The numbers in a section of a Gmsh file, which come in the same order as text and in binary.
+
 import type { WebeigsError } from '../errors.ts';
+import { viewOf } from './bytes.ts';
 import { invalidFile } from './limits.ts';
 import type { Line } from './text.ts';
 
@@ -33,7 +35,7 @@ export function textValues(line: Line): GmshValues {
 
 /** Reads from the end of `line`, and moves that end along, so that the text resumes after the last value. */
 export function binaryValues(line: Line, sizeBytes: number): GmshValues {
-  const view = new DataView(line.bytes.buffer, line.bytes.byteOffset, line.bytes.length);
+  const view = viewOf(line.bytes);
   const error = (problem: string): WebeigsError => invalidFile(`at byte ${line.end}: ${problem}`);
   const take = (bytes: number, what: string): number => {
     const start = line.end + 1;

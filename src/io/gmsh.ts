@@ -11,8 +11,6 @@ export interface GmshMesh {
   readonly triangles: Int32Array;
   /** Each triangle's physical group, or its surface if the file has no groups. */
   readonly regions: Int32Array;
-  /** Whether some element had nodes besides its corners, which are not used. */
-  readonly isHighOrder: boolean;
 }
 
 interface Face {
@@ -27,6 +25,7 @@ interface Contents {
   readonly positions: number[];
   readonly groupOfSurface: Map<number, number>;
   readonly faces: Face[];
+  /** Whether some element had nodes besides its corners. */
   isHighOrder: boolean;
 }
 
@@ -178,7 +177,7 @@ function requirePlane(positions: number[], triangles: number[]): void {
   if (z > 1e-9 * Math.max(x, y)) throw unsupportedFile('its z is not constant; draw the shape in the plane of x and y');
 }
 
-function toGmshMesh({ positions, faces, isHighOrder }: Contents): GmshMesh {
+function toGmshMesh({ positions, faces }: Contents): GmshMesh {
   if (faces.length === 0) {
     throw invalidFile(
       'it has no triangles; mesh it with gmsh -2, and if it has physical groups, put the surface in one',
@@ -201,12 +200,15 @@ function toGmshMesh({ positions, faces, isHighOrder }: Contents): GmshMesh {
     vertices: Float64Array.from(positions).filter((_, p) => p % 3 < 2),
     triangles: Int32Array.from(triangles),
     regions: Int32Array.from(regions),
-    isHighOrder,
   };
 }
 
 /** Reads the triangles and quadrangles of a mesh. Its errors are clauses, for `withSource`. */
-export async function parseGmsh(bytes: ByteStream, maxBytes?: number): Promise<GmshMesh> {
+export async function parseGmsh(
+  bytes: ByteStream,
+  warn: (clause: string) => void,
+  maxBytes?: number,
+): Promise<GmshMesh> {
   const line = new Line(await readAll(await asText(bytes), maxBytes));
   if (line.bytes.length === 0) throw invalidFile('it is empty');
   const contents: Contents = {
@@ -226,5 +228,6 @@ export async function parseGmsh(bytes: ByteStream, maxBytes?: number): Promise<G
     if (found === undefined) throw invalidFile(`it ends before ${end}; it may have been cut short`);
     if (found !== end) throw line.error(`${quote(found)} stands where ${end} should, so the section's count is wrong`);
   }
+  if (contents.isHighOrder) warn('only the corners of its elements are used, so no edge is curved');
   return toGmshMesh(contents);
 }

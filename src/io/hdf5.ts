@@ -92,10 +92,14 @@ function readDataset(dataset: Dataset, { fileBytes, maxBytes }: Hdf5Reading): Nd
   return { shape, data: part(0), imag: part(1) };
 }
 
-function readMember(group: Group, key: string, reading: Hdf5Reading): NdArray {
+/** The three lists of a compressed matrix, from the datasets with these keys. */
+function readLists(group: Group, keys: readonly string[], reading: Hdf5Reading) {
   // MATLAB leaves out the lists of a matrix with no entries.
-  if (!group.keys().includes(key)) return { shape: [0], data: new Float64Array() };
-  return readDataset(group.get(key) as Dataset, reading);
+  const [{ data: indptr }, { data: indices }, { data, imag }] = keys.map(
+    (key): Omit<NdArray, 'shape'> =>
+      group.keys().includes(key) ? readDataset(group.get(key) as Dataset, reading) : { data: new Float64Array() },
+  );
+  return { indptr, indices, data, imag };
 }
 
 function loadDense(dataset: Dataset, reading: Hdf5Reading): CsrMatrix {
@@ -106,11 +110,9 @@ function loadDense(dataset: Dataset, reading: Hdf5Reading): CsrMatrix {
 }
 
 function loadMatlabSparse(group: Group, reading: Hdf5Reading): CsrMatrix {
-  const [{ data: indptr }, { data: indices }, { data, imag }] = ['jc', 'ir', 'data'].map((key) =>
-    readMember(group, key, reading),
-  );
+  const lists = readLists(group, ['jc', 'ir', 'data'], reading);
   const rows = Number(group.attrs.MATLAB_sparse.value);
-  return sparseToCsr({ format: 'csc', rows, cols: indptr.length - 1, indptr, indices, data, imag }, reading);
+  return sparseToCsr({ format: 'csc', rows, cols: lists.indptr.length - 1, ...lists }, reading);
 }
 
 /** The first of these that the group has, as an attribute or as a small dataset. */
@@ -124,14 +126,12 @@ function property(group: Group, ...names: string[]): unknown {
 }
 
 function loadCompressed(group: Group, reading: Hdf5Reading): CsrMatrix {
-  const [{ data: indptr }, { data: indices }, { data, imag }] = ['indptr', 'indices', 'data'].map((key) =>
-    readMember(group, key, reading),
-  );
-  const lines = indptr.length - 1;
+  const lists = readLists(group, ['indptr', 'indices', 'data'], reading);
+  const lines = lists.indptr.length - 1;
   const shape = property(group, 'shape', 'h5sparse_shape') as ArrayLike<number | bigint> | undefined;
   const [rows, cols] = shape ? Array.from(shape, Number) : [lines, lines];
   const stated = /cs[rc]/.exec(String(property(group, 'encoding-type', 'h5sparse_format', 'format')))?.[0];
   const format = stated === 'csc' || (!stated && rows !== lines) ? 'csc' : 'csr';
   if (!stated && rows === cols) reading.warn('it does not say whether it is CSR or CSC, and was read as CSR');
-  return sparseToCsr({ format, rows, cols, indptr, indices, data, imag }, reading);
+  return sparseToCsr({ format, rows, cols, ...lists }, reading);
 }

@@ -1,7 +1,8 @@
 // MATLAB's Level 5 MAT-file, which versions 5 to 7 write: a header of 128 bytes, then tagged elements that nest.
+
 import type { CsrMatrix } from '../sparse/csr.ts';
-import { decodeNumbers, denseToCsr, loadVariable, type NdArray, sparseToCsr, type Variable, viewOf } from './arrays.ts';
-import { hasSignature, readAll } from './bytes.ts';
+import { decodeNumbers, denseToCsr, loadVariable, type NdArray, sparseToCsr, type Variable } from './arrays.ts';
+import { hasSignature, readAll, viewOf } from './bytes.ts';
 import { inflate } from './inflate.ts';
 import { checkExpansion, invalidFile } from './limits.ts';
 import type { Reading } from './reader.ts';
@@ -13,22 +14,7 @@ const MAX_NESTING = 8;
 const MI_MATRIX = 14;
 const MI_COMPRESSED = 15;
 /** NumPy's code for each type of element that holds numbers. */
-const NUMBER_TYPES = [
-  undefined,
-  'i1',
-  'u1',
-  'i2',
-  'u2',
-  'i4',
-  'u4',
-  'f4',
-  undefined,
-  'f8',
-  undefined,
-  undefined,
-  'i8',
-  'u8',
-];
+const NUMBER_TYPES: readonly string[] = ['', 'i1', 'u1', 'i2', 'u2', 'i4', 'u4', 'f4', '', 'f8', '', '', 'i8', 'u8'];
 
 const CLASS = { cell: 1, struct: 2, sparse: 5, lastNumeric: 15 };
 const FLAG = { complex: 0x800, logical: 0x200 };

@@ -24,14 +24,14 @@ export function isMatrixMarket(head: string): boolean {
 export async function readMatrixMarket(text: ByteStream, reading: Reading): Promise<CsrMatrix> {
   let banner: Banner | undefined;
   let body: Body | undefined;
-  await forEachLine(text, (line) => {
+  const last = await forEachLine(text, (line) => {
     if (!banner) banner = readBanner(line);
     else if (line.isSpent()) return;
     else if (!body) body = new Body(banner, line, reading);
     else body.readEntry(line);
   });
   if (!body) throw invalidFile('it is cut short: it ends before the line that gives its size');
-  return body.finish();
+  return body.finish(last, reading);
 }
 
 function readBanner(line: Line): Banner | undefined {
@@ -52,8 +52,6 @@ function readBanner(line: Line): Banner | undefined {
 /** The entries that follow the size line. */
 class Body {
   readonly #banner: Banner;
-  readonly #reading: Reading;
-  readonly #line: Line;
   readonly #triplets: Triplets;
   readonly #base: number;
   readonly #isPattern: boolean;
@@ -76,8 +74,6 @@ class Body {
     if (mirror && rows !== cols) throw sizeLine.error(`a ${mirror} matrix must be square, not ${rows} x ${cols}`);
     checkSize(rows, cols, this.#promised, reading.maxBytes);
     this.#banner = banner;
-    this.#reading = reading;
-    this.#line = sizeLine;
     this.#triplets = new Triplets(rows, cols);
     this.#base = reading.indexBase ?? 1;
     this.#isPattern = field === 'pattern';
@@ -98,19 +94,19 @@ class Body {
     if (!line.isSpent()) throw line.error(`an array has one entry a line, but ${quote(line.word())} follows it`);
   }
 
-  finish(): CsrMatrix {
+  finish(line: Line, reading: Reading): CsrMatrix {
     const { mirror, isArray } = this.#banner;
     if (this.#count < this.#promised) {
       const found = `it ends after ${this.#count} of the ${this.#promised} entries that it promises`;
-      throw this.#line.error(`${found}, so it is cut short or its size line is wrong`);
+      throw line.error(`${found}, so it is cut short or its size line is wrong`);
     }
-    if (this.#line.sawDecimalComma) this.#reading.warn('its commas were read as decimal points');
+    if (line.sawDecimalComma) reading.warn('its commas were read as decimal points');
     const hasBothTriangles = mirror !== undefined && this.#lower > 0 && this.#upper > 0;
     const mirrorNow = hasBothTriangles ? undefined : mirror;
     const a = this.#triplets.toCsr(mirrorNow);
     const listed = this.#count + (mirrorNow ? this.#lower + this.#upper : 0);
-    if (!isArray && a.indices.length < listed) this.#reading.warn('entries that it lists more than once were summed');
-    return hasBothTriangles ? completeDeclared(a, mirror, this.#reading) : a;
+    if (!isArray && a.indices.length < listed) reading.warn('entries that it lists more than once were summed');
+    return hasBothTriangles ? completeDeclared(a, mirror, reading) : a;
   }
 
   #readIndex(line: Line, what: string, size: number): number {

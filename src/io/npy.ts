@@ -1,6 +1,7 @@
 // NumPy's .npy format (NEP 1), versions 1 to 3: a Python dictionary that describes the array, then its bytes.
-import { decodeNumbers, type NdArray, viewOf } from './arrays.ts';
-import { hasSignature } from './bytes.ts';
+
+import { decodeNumbers, type NdArray } from './arrays.ts';
+import { hasSignature, viewOf } from './bytes.ts';
 import { invalidFile, unsupportedFile } from './limits.ts';
 import { decodeText, quote } from './text.ts';
 

@@ -51,13 +51,11 @@ async function loadSparse(find: (part: string) => ZipMember | undefined, reading
   const stated = await find('format')?.read();
   const format = stated ? String(decodeNpyText(stated)) : find('indptr') ? 'csr' : 'coo';
   if (!stated && format === 'csr') reading.warn('it does not say whether it is CSR or CSC, and was read as CSR');
+  const compressed = async () => ({ indptr: (await array('indptr')).data, indices: (await array('indices')).data });
   switch (format) {
     case 'csr':
     case 'csc':
-      return sparseToCsr(
-        { format, indptr: (await array('indptr')).data, indices: (await array('indices')).data, ...common },
-        reading,
-      );
+      return sparseToCsr({ format, ...(await compressed()), ...common }, reading);
     case 'coo': {
       const both = find('coords') && (await array('coords')).data;
       const row = both ? both.subarray(0, both.length / 2) : (await array('row')).data;
@@ -66,10 +64,8 @@ async function loadSparse(find: (part: string) => ZipMember | undefined, reading
     }
     case 'dia':
       return sparseToCsr(fromDiagonals(rows, cols, (await array('offsets')).data, values), reading);
-    case 'bsr': {
-      const blocks = { indptr: (await array('indptr')).data, indices: (await array('indices')).data };
-      return sparseToCsr(fromBlocks(rows, cols, blocks, values, reading), reading);
-    }
+    case 'bsr':
+      return sparseToCsr(fromBlocks(rows, cols, await compressed(), values, reading), reading);
     default:
       throw unsupportedFile(`its sparse format is ${quote(format)}; convert it with tocsr() before saving`);
   }

@@ -4,7 +4,7 @@ import { invalidFile } from './limits.ts';
 import { isMatrixMarket, readMatrixMarket } from './matrix-market.ts';
 import { checkReadOptions } from './options.ts';
 import type { NamedMatrix, Reading, ReadOptions } from './reader.ts';
-import { nameOf, type Source, withSource } from './source.ts';
+import { readSource, type Source } from './source.ts';
 import { asText, decodeText } from './text.ts';
 import { completeDeclared } from './triangles.ts';
 import { unpack } from './unpack.ts';
@@ -31,14 +31,9 @@ export interface LoadedMatrix extends CsrMatrix {
  */
 export async function readMatrix(source: Source, options: ReadOptions = {}): Promise<LoadedMatrix> {
   checkReadOptions('readMatrix', options, ['format', 'indexBase', 'header', 'directed', 'unweighted', 'mirror']);
-  const warnings: string[] = [];
-  const warn = (assumption: string): void => {
-    warnings.push(`Reading ${nameOf(source)}: ${assumption}.`);
-  };
-  return withSource(source, options, async (bytes, variable) => {
+  return readSource(source, options, async (bytes, warn, variable) => {
     const a = await readAnyFormat(bytes, { ...options, variable, warn });
-    const whole = options.mirror ? completeDeclared(a, a.imag ? 'hermitian' : 'symmetric', { warn }) : a;
-    return { ...a, ...whole, warnings };
+    return options.mirror ? { ...a, ...completeDeclared(a, a.imag ? 'hermitian' : 'symmetric', { warn }) } : a;
   });
 }
 

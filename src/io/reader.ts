@@ -5,7 +5,7 @@ import type { SourceOptions } from './source.ts';
 type TableFormat = 'edges' | 'triplets' | 'dense' | 'metis';
 export const TABLE_FORMATS: readonly TableFormat[] = ['edges', 'triplets', 'dense', 'metis'];
 
-/** A file is recognised by its content. These settle what the content leaves open. */
+/** A file is recognised by its content. These choose where the content leaves a choice. */
 export interface ReadOptions extends SourceOptions {
   /** What a plain table of numbers or names is. */
   format?: TableFormat;

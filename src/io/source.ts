@@ -54,8 +54,19 @@ export async function withSource<T>(source: Source, options: SourceOptions, read
   }
 }
 
+/** As `withSource`, for a reader that may `warn`, in a clause, of what it assumed. */
+export async function readSource<T>(
+  source: Source,
+  options: SourceOptions,
+  read: (bytes: ByteStream, warn: (assumption: string) => void, variable?: string) => Promise<T>,
+): Promise<T & { warnings: string[] }> {
+  const warnings: string[] = [];
+  const warn = (assumption: string): number => warnings.push(`Reading ${nameOf(source)}: ${assumption}.`);
+  return { ...(await withSource(source, options, (bytes, variable) => read(bytes, warn, variable))), warnings };
+}
+
 /** What messages call a source. */
-export function nameOf(source: Source): string {
+function nameOf(source: Source): string {
   if (typeof source === 'string') return isText(source) ? 'the text' : source;
   if (source instanceof URL) return source.href;
   const { name, url } = Object(source);

@@ -102,6 +102,12 @@ export class Line implements Cursor {
     return true;
   }
 
+  /** Moves to the next line that is neither blank nor a comment; false if there is none. */
+  advanceToContent(): boolean {
+    while (this.advance()) if (!this.isSpent()) return true;
+    return false;
+  }
+
   /** The whole line, wherever the position is. */
   text(): string {
     return decodeText(this.bytes.subarray(this.start, this.end));
@@ -169,8 +175,8 @@ export class Line implements Cursor {
   }
 }
 
-/** Calls `visit` on each line of a stream from `asText`, holding one chunk at a time. The `Line` is reused. */
-export async function forEachLine(text: ByteStream, visit: (line: Line) => void): Promise<void> {
+/** Calls `visit` on each line of a stream from `asText`, holding one chunk at a time. One `Line` serves, and is returned. */
+export async function forEachLine(text: ByteStream, visit: (line: Line) => void): Promise<Line> {
   const line = new Line();
   const visitAll = (bytes: Uint8Array): void => {
     line.continueIn(bytes);
@@ -192,4 +198,5 @@ export async function forEachLine(text: ByteStream, visit: (line: Line) => void)
     if (unfinishedBytes > MAX_LINE_BYTES) throw invalidFile(`line ${line.lineNumber + 1} is longer than 64 MiB`);
   }
   visitAll(concatenate(unfinished));
+  return line;
 }

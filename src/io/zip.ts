@@ -1,7 +1,6 @@
 // The directory of a zip archive (PKWARE's APPNOTE, with Zip64). fflate writes our archives, but it reads without
 // verifying checksums, and a flipped bit would give a wrong matrix without a word.
-import { viewOf } from './arrays.ts';
-import { hasSignature, readAll } from './bytes.ts';
+import { hasSignature, readAll, viewOf } from './bytes.ts';
 import { inflate } from './inflate.ts';
 import { checkExpansion, invalidFile, unsupportedFile } from './limits.ts';
 import { isWantedMember, noMemberError } from './tar.ts';

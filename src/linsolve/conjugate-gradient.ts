@@ -3,12 +3,12 @@
 
 import { pick, rotate } from '../block/columns.ts';
 import { type Operator, times } from '../block/operator.ts';
-import { correlation, inverseLengths, requireFinite } from '../block/orthonormalise.ts';
+import { requireFinite } from '../block/orthonormalise.ts';
 import { epsilonOf, type Problem, precisionOf } from '../block/problem.ts';
-import { eigh } from '../dense/eigh.ts';
-import { at, type Dense, range, tabulate, zeros } from '../dense/matrix.ts';
+import { at, type Dense, range, zeros } from '../dense/matrix.ts';
 import { multiply, multiplyTransposed } from '../dense/multiply.ts';
 import type { Block } from '../engine/engine.ts';
+import { truncatedSvqb } from './svqb.ts';
 
 export interface CgSettings {
   /** The residual to reach, relative to each right-hand side. */
@@ -16,14 +16,8 @@ export interface CgSettings {
   readonly maxSteps: number;
 }
 
-/** T with T^T G T = I, on the directions in which G is clearly positive. */
-function inverseRoot(gram: Dense, epsilon: number): Dense {
-  requireFinite(gram.data);
-  const scales = inverseLengths(gram);
-  const { values, vectors } = eigh(correlation(gram, scales));
-  const kept = range(0, gram.cols).filter((j) => values[j] > 64 * epsilon);
-  return tabulate(gram.rows, kept.length, (i, j) => (scales[i] * at(vectors, i, kept[j])) / Math.sqrt(values[kept[j]]));
-}
+/** A direction whose squared length is within this many rounding units of zero is dependent on the others. */
+const DEPENDENT_ULPS = 64;
 
 /**
  * Solves A X = B for a positive definite A, within the problem's constraint and in the precision of B. Each step reads
@@ -36,7 +30,11 @@ export async function conjugateGradients(
   { tolerance, maxSteps }: CgSettings,
 ): Promise<Block> {
   const { ws, constraint } = problem;
-  const epsilon = epsilonOf(problem, precisionOf(b));
+  const floor = DEPENDENT_ULPS * epsilonOf(problem, precisionOf(b));
+  const inverseRoot = (gram: Dense): Dense => {
+    requireFinite(gram.data);
+    return truncatedSvqb(gram, floor);
+  };
   const x = ws.like(b);
   const r = pick(ws, b);
   await constraint?.projectDual(r);
@@ -50,16 +48,16 @@ export async function conjugateGradients(
     goals ??= range(0, squares.cols).map((j) => tolerance ** 2 * at(squares, j, j));
     if (goals.every((goal, j) => at(squares, j, j) <= goal)) break;
 
-    const whitening = inverseRoot(squares, epsilon);
-    const next = rotate(ws, r, whitening);
-    ws.update(next, p, multiply(solve(coupling), whitening), -1, 1);
+    const transform = inverseRoot(squares);
+    const next = rotate(ws, r, transform);
+    ws.update(next, p, multiply(solve(coupling), transform), -1, 1);
     await constraint?.project(next);
     ws.free(p, q);
     [p, q] = [next, await times(ws, a, next)];
     await constraint?.projectDual(q);
 
     const [curvature, slope] = await ws.scope(() => ws.read(ws.gram(p, q), ws.gram(p, r)));
-    root = inverseRoot(curvature, epsilon);
+    root = inverseRoot(curvature);
     const lengths = solve(slope);
     if (lengths.data.every((length) => length === 0)) break;
     ws.update(x, p, lengths, 1, 1);

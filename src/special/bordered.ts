@@ -17,6 +17,15 @@ export type BorderedSolver = (
   tolerance: number,
 ) => Promise<Float64Array[]>;
 
+/** For an iteration that makes such a solve in each step. */
+export interface NewtonSettings {
+  readonly tol: number;
+  readonly maxIterations: number;
+  readonly solve: BorderedSolver;
+}
+
+/** No relative residual below this many rounding units is asked for. */
+const LEAST_ULPS = 64;
 /** In exact arithmetic MINRES ends within n steps. Rounding delays it, many times over on a small graded matrix. */
 const stepsFor = (rows: number): number => 100 + 4 * rows + Math.min(40 * rows, 20_000);
 
@@ -33,7 +42,7 @@ export function borderedSolver(ws: Workspace, meter: Meter): BorderedSolver {
       const operator = meter.counted(matrixOperator(ws, ws.own(ws.engine.upload(s))));
       const settings = {
         border: borderColumns.flatMap(upload),
-        tolerance: Math.max(tolerance, 64 * ws.engine.epsilon[precision]),
+        tolerance: Math.max(tolerance, LEAST_ULPS * ws.engine.epsilon[precision]),
         maxSteps: stepsFor(s.rows),
       };
       const solutions = [];

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { crLShape, maxwell2d } from '../../src/apps/fem/problems.ts';
 import { shapeModes } from '../../src/fem.ts';
+import { gallery } from '../../src/gallery.ts';
 import { eigsh } from '../../src/index.ts';
 import { BACKENDS } from '../support/engines.ts';
 import { testFineMeshes } from './published.ts';
@@ -8,10 +8,10 @@ import { expectEnclosed, expectWithin, on } from './support.ts';
 
 describe.each(BACKENDS)('on %s', (backend) => {
   test.each([
-    ['cr-lshape:16', () => crLShape(16), [9.57482202, 15.174596916, 19.718060575], 1e-9],
-    ['maxwell2d:16', () => maxwell2d(16), [0.998065901092, 0.999794578087, 2.002121163389], 2e-12],
-  ])('%s has its values', async (_, build, expected, tolerance) => {
-    const { matrix, ...problem } = await build();
+    ['cr-lshape:16', [9.57482202, 15.174596916, 19.718060575], 1e-9],
+    ['maxwell2d:16', [0.998065901092, 0.999794578087, 2.002121163389], 2e-12],
+  ])('%s has its values', async (spec, expected, tolerance) => {
+    const { matrix, ...problem } = await gallery(spec);
     const result = await eigsh(matrix, { ...problem, smallest: expected.length, ...on(backend) });
     expectWithin(result.values, expected, tolerance);
     expect([result.converged, result.backend]).toEqual([true, backend]);

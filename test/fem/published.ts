@@ -1,7 +1,7 @@
 // The published figures that need fine meshes. They run on the CPU with the unit tests, and on WebGPU with the corpus.
 import { expect, test } from 'vitest';
-import { crElasticity } from '../../src/apps/fem/problems.ts';
 import { lShapeMesh, rectangleMesh, shapeModes, slitMesh } from '../../src/fem.ts';
+import { gallery } from '../../src/gallery.ts';
 import { eigsh } from '../../src/index.ts';
 import { ELASTIC_L_SHAPE, expectEnclosed, expectWithin, L_SHAPE, on, SLIT } from './support.ts';
 
@@ -13,7 +13,7 @@ function rateOf({ levels }, truth) {
 
 export function testFineMeshes(backend) {
   test('cr-elasticity:32 has its values', async () => {
-    const { matrix, ...problem } = await crElasticity(32);
+    const { matrix, ...problem } = await gallery('cr-elasticity:32');
     expectWithin(
       (await eigsh(matrix, { ...problem, smallest: 2, ...on(backend) })).values,
       [37.188573, 37.232657],

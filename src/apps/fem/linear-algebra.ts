@@ -1,10 +1,13 @@
 // Blocks of vectors on the host, in f64, for the steps that lie between calls of the solver.
+
 import { eigh } from '../../dense/eigh.ts';
-import { at, column, type Dense, range, tabulate, zeros } from '../../dense/matrix.ts';
+import { column, type Dense, zeros } from '../../dense/matrix.ts';
 import { multiply, multiplyTransposed } from '../../dense/multiply.ts';
 import { mix, norm } from '../../dense/vector.ts';
+import { truncatedSvqb } from '../../linsolve/svqb.ts';
 import { type CsrMatrix, multiplyVector } from '../../sparse/csr.ts';
 import { analyse, factorise } from '../../sparse/factor/index.ts';
+import { multiplyColumns } from '../../sparse/spectral.ts';
 
 /** K and M of K x = lambda M x. */
 export interface Pencil {
@@ -27,10 +30,6 @@ export function mapColumns(x: Dense, rows: number, map: (column: Float64Array, j
   return y;
 }
 
-export function times(a: CsrMatrix, x: Dense): Dense {
-  return mapColumns(x, a.rows, (vector) => multiplyVector(a, vector));
-}
-
 /** Factors a symmetric matrix, and gives the function that solves with it. */
 export async function inverseOf(a: CsrMatrix, signal?: AbortSignal): Promise<(b: Dense) => Dense> {
   const factor = await factorise(a, analyse(a), signal);
@@ -43,17 +42,11 @@ export async function inverseOf(a: CsrMatrix, signal?: AbortSignal): Promise<(b:
 
 /** The Ritz pairs of the span of `basis`: as many as it has independent columns. */
 export function ritzPairs({ matrix, mass }: Pencil, basis: Dense): Pairs {
-  const { cols } = basis;
-  const gram = multiplyTransposed(basis, times(mass, basis));
-  const scales = range(0, cols).map((j) => 1 / Math.sqrt(at(gram, j, j) || Infinity));
-  const axes = eigh(tabulate(cols, cols, (i, j) => scales[i] * at(gram, i, j) * scales[j]));
-  const kept = range(0, cols).filter((j) => axes.values[j] > DEPENDENT);
-  const weight = (i: number, j: number): number => (scales[i] * at(axes.vectors, i, j)) / Math.sqrt(axes.values[j]);
   const orthonormal = multiply(
     basis,
-    tabulate(cols, kept.length, (i, j) => weight(i, kept[j])),
+    truncatedSvqb(multiplyTransposed(basis, multiplyColumns(mass, basis)), DEPENDENT),
   );
-  const { values, vectors } = eigh(multiplyTransposed(orthonormal, times(matrix, orthonormal)));
+  const { values, vectors } = eigh(multiplyTransposed(orthonormal, multiplyColumns(matrix, orthonormal)));
   return { values, vectors: multiply(orthonormal, vectors) };
 }
 

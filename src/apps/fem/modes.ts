@@ -1,21 +1,19 @@
-import { nextTurn } from '#host/turn';
 import { column } from '../../dense/matrix.ts';
+import { checkpoint } from '../../dense/work.ts';
 import { throwIfAborted } from '../../errors.ts';
 import { check, checkWhole, invalid } from '../../request/checks.ts';
-import { DEFAULT_TOL } from '../../request/request.ts';
 import { checkSolveOptions, requireCount, type SolveOptions } from '../solve-options.ts';
 import { blockSizeFor, nextLevel } from './adapt/adaptive.ts';
-import { ASSEMBLE_OPTIONS } from './elements/assemble.ts';
-import { chooseElement, createSpace, type Space } from './elements/space.ts';
 import { encloseValues, WITHHELD } from './bounds/enclosure.ts';
+import { ASSEMBLE_OPTIONS } from './elements/assemble.ts';
 import { vertexValues } from './elements/fields.ts';
-import { discreteGradient } from './equations/helmholtz.ts';
-import { type Level, lowestModes, ROUGH_TOL } from './lowest-modes.ts';
-import { type PlaneMeshInput, requireRoomFor, toPlaneMesh } from './geometry/mesh.ts';
+import { createSpace, type Space } from './elements/space.ts';
 import { createModel, refineModel } from './equations/model.ts';
+import { type PlaneMeshInput, requireRoomFor, toPlaneMesh } from './geometry/mesh.ts';
 import type { Outline } from './geometry/outline.ts';
 import { polygonMesh } from './geometry/polygon.ts';
 import { type Refinement, refineUniformly } from './geometry/refine.ts';
+import { type Level, lowestModes, ROUGH_TOL } from './lowest-modes.ts';
 import type { LevelSummary, ShapeModes, ShapeModesOptions } from './types.ts';
 
 /** The unknowns that a shape gets when the caller gives no mesh of it. */
@@ -37,7 +35,7 @@ interface Plan {
 }
 
 /** The last level, and what is known of its quality. */
-interface Outcome
+interface LastLevel
   extends Level,
     Pick<
       ShapeModes,
@@ -63,13 +61,13 @@ function checkOptions(options: ShapeModesOptions): void {
 /** The space on a mesh that is refined uniformly at least `times` times, and until it has `least` unknowns. */
 function refinedSpace(coarse: Space, times: number, least: number): Pick<Refinement, 'parents'> & { space: Space } {
   const refinement = refineUniformly(coarse.model.mesh, times);
-  const space = times === 0 ? coarse : createSpace(refineModel(coarse.model, refinement), coarse.element);
+  const space = times === 0 ? coarse : createSpace(refineModel(coarse.model, refinement), coarse.element.kind);
   return space.size >= least ? { space, parents: refinement.parents } : refinedSpace(coarse, times + 1, least);
 }
 
 /** How many modes a space has, if `k` is not more. A cavity's gradients do not count. */
 function requireModes(space: Space, k: number): number {
-  const count = space.size - (space.element === 'edge' ? discreteGradient(space).cols : 0);
+  const count = space.size - (space.model.equation.constrained?.(space) ?? 0);
   if (count > 0) requireCount('k', k, count, 'the modes of this mesh; refine it for more');
   return count;
 }
@@ -79,17 +77,17 @@ async function adapt(start: Space, { k, unknowns, solver, report }: Plan): Promi
   let level: Level = await lowestModes(start, blockSizeFor(k), { ...solver, tol: ROUGH_TOL, completeness: 'checked' });
   while (level.space.size < unknowns) {
     report(level);
-    await nextTurn();
-    throwIfAborted(solver.signal);
+    await checkpoint(solver.signal);
     level = await nextLevel(level, k, solver.signal);
   }
   return level;
 }
 
-async function solveDirectly(given: Space, plan: Plan): Promise<Outcome> {
+async function solveDirectly(given: Space, plan: Plan): Promise<LastLevel> {
   const { k, refinements, unknowns, enclose } = plan;
-  const isCavity = given.element === 'edge';
-  const least = isCavity ? unknowns : Math.min(unknowns, UNKNOWNS_PER_MODE * blockSizeFor(k));
+  // The error estimator and the bounds are for nodal elements.
+  const { nodal } = given.element;
+  const least = nodal ? Math.min(unknowns, UNKNOWNS_PER_MODE * blockSizeFor(k)) : unknowns;
   const { space: start } = refinedSpace(given, refinements, least);
   requireModes(start, k);
   const adapted = start.size < unknowns ? await adapt(start, plan) : undefined;
@@ -100,31 +98,27 @@ async function solveDirectly(given: Space, plan: Plan): Promise<Outcome> {
     // An adapted mesh has just been factorised, so that is affordable, and its smallest triangles slow a filter down.
     method: adapted && asked === 'auto' ? 'shift-invert' : asked,
     // The lower bound needs converged values, and the proof that none is missing.
-    completeness: assurance ?? (enclose && !isCavity ? 'proved' : undefined),
+    completeness: assurance ?? (enclose && nodal ? 'proved' : undefined),
   };
   const solution = await lowestModes(adapted?.space ?? start, k, solver, adapted?.pairs.vectors);
   plan.report(solution);
   const { warnings, ...bounds } = enclose ? await encloseValues(solution, solver) : { warnings: [] };
   const { space, pairs, result } = solution;
   const { residuals, converged, completeness, backend, adapter, method, stats } = result;
-  const verdict = { residuals, converged, completeness, warnings: [...result.warnings, ...warnings] };
-  return { space, pairs, ...bounds, ...verdict, backend, adapter, method, iterations: stats.iterations };
+  const quality = { residuals, converged, completeness, warnings: [...result.warnings, ...warnings] };
+  return { space, pairs, ...bounds, ...quality, backend, adapter, method, iterations: stats.iterations };
 }
 
-async function solveOnTwoLevels(given: Space, plan: Plan): Promise<Outcome> {
+async function solveOnTwoLevels(given: Space, plan: Plan): Promise<LastLevel> {
   const { k, refinements, unknowns, enclose, solver, report } = plan;
-  if (given.element !== 'edge') {
-    throw invalid("`twoLevel` is a method for cavities; give `equation: 'maxwell'` with it.");
-  }
-  const { tol = DEFAULT_TOL, maxIterations = 50, signal, onProgress } = solver;
+  if (given.element.nodal) throw invalid("`twoLevel` is a method for cavities; give `equation: 'maxwell'` with it.");
   const blockSize = Math.min(blockSizeFor(k), requireModes(given, k));
   const { space, parents } = refinedSpace(given, Math.max(1, refinements), unknowns);
   const coarse = await lowestModes(given, blockSize, { ...solver, maxIterations: undefined });
   report(coarse);
 
   const { solveTwoLevel } = await import('./two-level/jacobi-davidson.ts');
-  const settings = { k, tol, maxIterations, signal, onProgress };
-  const found = await solveTwoLevel({ coarse, space, parents }, settings);
+  const found = await solveTwoLevel({ coarse, space, parents }, k, solver);
   const { pairs, iterations, converged } = found;
   report({ space, pairs });
   const warnings = enclose ? [WITHHELD.cavity] : [];
@@ -147,23 +141,11 @@ export async function shapeModes(
   const started = performance.now();
   checkOptions(options);
   const isPolygon = Array.isArray(shape);
-  const {
-    k = 6,
-    refinements = 0,
-    unknowns = isPolygon ? DEFAULT_UNKNOWNS : 0,
-    enclose = true,
-    twoLevel = false,
-    equation,
-    material,
-    boundary,
-    element,
-    onLevel,
-    ...solver
-  } = options;
+  const { k = 6, refinements = 0, unknowns = isPolygon ? DEFAULT_UNKNOWNS : 0, enclose = true, ...rest } = options;
+  const { equation, material, boundary, element, twoLevel, onLevel, ...solver } = rest;
 
   const mesh = isPolygon ? polygonMesh(shape) : toPlaneMesh(shape as PlaneMeshInput);
-  const model = createModel(mesh, { equation, material, boundary });
-  const given = createSpace(model, chooseElement(model, element));
+  const given = createSpace(createModel(mesh, { equation, material, boundary }), element);
   const levels: LevelSummary[] = [];
   const report = ({ space, pairs }: Level): void => {
     const summary = { unknowns: space.size, values: pairs.values.slice(0, k) };
@@ -172,12 +154,12 @@ export async function shapeModes(
   };
   const solve = twoLevel ? solveOnTwoLevels : solveDirectly;
   const plan = { k, refinements, unknowns, enclose, solver, report };
-  const { space, pairs, iterations, ...outcome } = await solve(given, plan);
+  const { space, pairs, iterations, ...quality } = await solve(given, plan);
   return {
     values: pairs.values.slice(),
-    ...outcome,
+    ...quality,
     mesh: space.model.mesh,
-    element: space.element,
+    element: space.element.kind,
     unknowns: space.size,
     components: space.components,
     mode(i) {

@@ -1,7 +1,7 @@
 import type { Backend, Completeness, Method, Stats } from '../../request/types.ts';
 import type { SolveOptions } from '../solve-options.ts';
 import type { AssembleOptions } from './elements/assemble.ts';
-import type { ElementKind } from './elements/space.ts';
+import type { ElementKind } from './elements/elements.ts';
 import type { PlaneMesh } from './geometry/mesh.ts';
 
 /** What was found on one mesh of a sequence. */

@@ -16,7 +16,12 @@ interface Secant {
   readonly product: number;
 }
 
+/** The secants that are kept. More save few steps, and each costs four passes over the coordinates. */
 const MEMORY = 6;
+/** Wolfe's curvature condition, at the value that is usual for quasi-Newton methods. */
+const WOLFE = 0.9;
+/** Bisections of the step after which the line search takes what it has. */
+const MAX_TRIALS = 40;
 /** No coordinate moves further in one step, so that atoms do not jump through each other. */
 const LONGEST_MOVE = 0.1;
 /** Values this close, relatively, cannot be told apart. Near the minimum the gradient alone then guides the search. */
@@ -65,10 +70,10 @@ function searchLine(objective: Objective, from: Point, uphill: Float64Array): Po
   for (let trial = 0; ; trial++) {
     const point = evaluate(objective, mix(1, from.x, -t, uphill));
     const remaining = dot(point.gradient, uphill) / slope;
-    if (point.value > from.value + NOISE * Math.abs(from.value) || remaining < -0.9) tooLong = t;
-    else if (remaining > 0.9 && t < longest) tooShort = t;
+    if (point.value > from.value + NOISE * Math.abs(from.value) || remaining < -WOLFE) tooLong = t;
+    else if (remaining > WOLFE && t < longest) tooShort = t;
     else return point;
-    if (trial === 40) return point;
+    if (trial === MAX_TRIALS) return point;
     t = Math.min(longest, tooLong === Infinity ? 4 * t : (tooShort + tooLong) / 2);
   }
 }

@@ -1,4 +1,4 @@
-import { WebeigsError } from '../../errors.ts';
+import { invalid } from '../../request/checks.ts';
 
 /**
  * The share of the sites that a mode moves: (sum |u_j|^2)^2 / (N sum |u_j|^4) over N sites. It is 1 when all move
@@ -13,8 +13,7 @@ import { WebeigsError } from '../../errors.ts';
 export function participationRatio(mode: ArrayLike<number>, components: number): number {
   const sites = mode.length / components;
   if (!Number.isInteger(components) || !Number.isInteger(sites) || sites < 1) {
-    throw new WebeigsError(
-      'INVALID_OPTION',
+    throw invalid(
       `A mode of ${mode.length} entries does not divide into sites of ${components}; give 3 for atoms or 1 for a lattice.`,
     );
   }

@@ -1,6 +1,5 @@
-import { nextTurn } from '#host/turn';
 import { tabulate } from '../../dense/matrix.ts';
-import { throwIfAborted } from '../../errors.ts';
+import { checkpoint } from '../../dense/work.ts';
 import { randomStream } from '../../random.ts';
 
 /** Points one after another, with `dimensions` coordinates each. */
@@ -10,10 +9,11 @@ export interface Points {
   readonly data: Float64Array;
 }
 
+/** Lloyd's algorithm finds a local minimum, so the best of several runs is taken. Few take so many sweeps. */
 const RESTARTS = 10;
 const MAX_SWEEPS = 100;
 /** A run ends when a sweep lowers its cost by less than this share. */
-const SETTLED = 1e-5;
+const LEAST_GAIN = 1e-5;
 
 /** The squared distance from point i to centre c, or anything of at least `limit` if it is that far. */
 function distance({ dimensions, data }: Points, i: number, centres: Float64Array, c: number, limit: number): number {
@@ -119,9 +119,8 @@ export async function kMeans(points: Points, k: number, seed: number, signal?: A
   for (let run = 0; run < RESTARTS; run++) {
     const labels = new Int32Array(points.count);
     let cost = assign(points, k, seedCentres(points, k, random), labels);
-    for (let sweep = 0, before = Infinity; sweep < MAX_SWEEPS && cost < (1 - SETTLED) * before; sweep++) {
-      await nextTurn();
-      throwIfAborted(signal);
+    for (let sweep = 0, before = Infinity; sweep < MAX_SWEEPS && cost < (1 - LEAST_GAIN) * before; sweep++) {
+      await checkpoint(signal);
       before = cost;
       cost = assign(points, k, means(points, k, labels), labels);
     }

@@ -1,6 +1,6 @@
 import type { Mesh } from '../../io/mesh/mesh.ts';
 
-export interface EdgeSurvey {
+export interface EdgeKinds {
   /** The ends of the edges that lie on one triangle only. */
   readonly boundary: Set<number>;
   /** The number of edges on three triangles or more. */
@@ -9,7 +9,7 @@ export interface EdgeSurvey {
   readonly miswound: number;
 }
 
-export function surveyEdges({ positions, triangles }: Mesh): EdgeSurvey {
+export function classifyEdges({ positions, triangles }: Mesh): EdgeKinds {
   const n = positions.length / 3;
   // One number for each side of each triangle, sorted: its edge, and in the last bit the way it runs along it.
   const sides = Float64Array.from(triangles, (a, corner) => {

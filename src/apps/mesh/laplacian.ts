@@ -1,5 +1,4 @@
-import { WebeigsError } from '../../errors.ts';
-import { type MeshInput, toMesh } from '../../io/mesh/mesh.ts';
+import { invalidGeometry, type MeshInput, toMesh } from '../../io/mesh/mesh.ts';
 import { coincidentPoints } from '../../io/mesh/weld.ts';
 import { checkChoice } from '../../request/checks.ts';
 import { restrict } from '../../sparse/algebra.ts';
@@ -7,7 +6,7 @@ import { connectedComponents } from '../../sparse/components.ts';
 import type { CsrMatrix } from '../../sparse/csr.ts';
 import { checkOptionNames } from '../solve-options.ts';
 import { cotangentMatrices, type MassKind } from './cotangent.ts';
-import { surveyEdges } from './edges.ts';
+import { classifyEdges } from './edges.ts';
 import { repair } from './repair.ts';
 
 /** How a surface is held, and how its mass is spread. */
@@ -50,18 +49,15 @@ export function meshLaplacian(mesh: MeshInput, options: MeshLaplacianOptions = {
   checkChoice('mass', massKind, ['lumped', 'consistent']);
   const given = toMesh(mesh);
   const { triangles, standIn, flat, repeated } = repair(given);
-  if (triangles.length === 0) {
-    throw new WebeigsError('INVALID_GEOMETRY', 'The mesh has no triangle with any area; modes need a surface.');
-  }
+  if (triangles.length === 0) invalidGeometry('The mesh has no triangle with any area; modes need a surface.');
   const sound = { positions: given.positions, triangles };
-  const { boundary: rim, branching, miswound } = surveyEdges(sound);
+  const { boundary: rim, branching, miswound } = classifyEdges(sound);
 
   const used = new Uint8Array(standIn.length);
   for (const v of triangles) used[v] = 1;
   const moving = standIn.filter((same, v) => same === v && used[v] && !(boundary === 'fixed' && rim.has(v)));
   if (moving.length === 0) {
-    throw new WebeigsError(
-      'INVALID_GEOMETRY',
+    invalidGeometry(
       'Every vertex is on the fixed boundary, so nothing can move; refine the mesh, weld it, or free the boundary.',
     );
   }
@@ -70,7 +66,7 @@ export function meshLaplacian(mesh: MeshInput, options: MeshLaplacianOptions = {
 
   const { stiffness, mass } = cotangentMatrices(sound, massKind);
   const pieces = connectedComponents(stiffness).count - used.filter((isUsed) => !isUsed).length;
-  const findings: [number, string, string][] = [
+  const faults: [number, string, string][] = [
     [flat, 'Triangles with no area', 'They were removed, and their neighbours joined.'],
     [repeated, 'Repeated triangles', 'Each was counted once.'],
     [standIn.filter((v) => !used[v]).length, 'Unused vertices', 'The modes are zero there.'],
@@ -83,9 +79,7 @@ export function meshLaplacian(mesh: MeshInput, options: MeshLaplacianOptions = {
     ],
     [pieces > 1 ? pieces : 0, 'Separate pieces', 'Each has its own modes.'],
   ];
-  const warnings = findings
-    .filter(([count]) => count > 0)
-    .map(([count, what, effect]) => `${what}: ${count}. ${effect}`);
+  const warnings = faults.filter(([count]) => count > 0).map(([count, what, effect]) => `${what}: ${count}. ${effect}`);
   if (boundary === 'fixed' && rim.size === 0) warnings.push('The surface is closed, so it has no boundary to fix.');
 
   return {

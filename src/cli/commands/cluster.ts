@@ -1,12 +1,11 @@
-import { type Command, Option } from 'commander';
 import { writeAtomically } from '../../host/node/files.ts';
 import { formatOf } from '../../io/write-result.ts';
 import { csvText, encodeText, toJson } from '../../io/write-text.ts';
-import { addGroup, addSolverFlags, examples, type SolverFlags, solverOptions, wholeNumber } from '../flags.ts';
-import { addReaderFlags, INPUT_HELP, loadInput, type ReaderFlags } from '../input.ts';
-import { addOutputFlags, checkOutput, type OutputFlags } from '../output.ts';
-import { counted, print, printJson, printTable } from '../print.ts';
-import { conclude } from '../session.ts';
+import { type CommandDefinition, flag, group, pick, wholeNumber } from '../command.ts';
+import { SOLVER_FLAGS, type SolverFlags, solverOptions } from '../flags.ts';
+import { INPUT_HELP, loadInput, READER_FLAGS, type ReaderFlags } from '../input.ts';
+import { checkOutput, type OutputFlags, outputFlags, present } from '../output.ts';
+import { counted, print, printTable } from '../print.ts';
 
 const FORMATS = ['csv', 'json'];
 const NODES_SHOWN = 8;
@@ -17,20 +16,18 @@ interface Membership {
   readonly modularity: number;
 }
 
-export function register(program: Command): void {
-  const command = program
-    .command('cluster')
-    .description('divide a graph into communities')
-    .argument('<GRAPH>', INPUT_HELP)
-    .addHelpText('after', examples('cluster gallery:sbm:2000:5 --k 5', 'cluster friends.txt --k 12 --out groups.csv'))
-    .action(cluster);
-  addGroup(command, 'The problem', [
-    new Option('-k, --k <K>', 'how many clusters').argParser(wholeNumber(1)).makeOptionMandatory(),
-  ]);
-  addOutputFlags(command, FORMATS);
-  addSolverFlags(command);
-  addReaderFlags(command);
-}
+export const command: CommandDefinition = {
+  description: 'divide a graph into communities',
+  argument: ['<GRAPH>', INPUT_HELP],
+  examples: ['cluster gallery:sbm:2000:5 --k 5', 'cluster friends.txt --k 12 --out groups.csv'],
+  flags: [
+    group('The problem', [flag('-k, --k <K>', 'how many clusters', wholeNumber(1)).makeOptionMandatory()]),
+    outputFlags(FORMATS),
+    SOLVER_FLAGS,
+    READER_FLAGS,
+  ],
+  action: cluster,
+};
 
 function printClusters({ nodes, labels, modularity }: Membership, k: number): void {
   const clusters = Array.from({ length: k }, (): string[] => []);
@@ -50,19 +47,13 @@ function* csv({ nodes, labels }: Membership): Generator<string> {
 
 async function cluster(input: string, flags: { k: number } & ReaderFlags & SolverFlags & OutputFlags): Promise<void> {
   await checkOutput(flags.out, FORMATS, [input]);
-  const { matrix, warnings } = await loadInput(input, flags);
+  const { matrix } = await loadInput(input, flags);
   const { spectralClustering } = await import('../../apps/graph/clustering.ts');
   const { solve, ...found } = await spectralClustering(matrix, { k: flags.k, ...solverOptions(flags) });
 
-  const whole = {
-    nodes: matrix.names ?? Array.from({ length: matrix.rows }, (_, i) => String(i + 1)),
-    ...found,
-    warnings: [...warnings, ...found.warnings],
-    ...(solve && { values: solve.values, backend: solve.backend, adapter: solve.adapter, method: solve.method }),
-  };
-  if (flags.json) printJson(whole);
-  else printClusters(whole, flags.k);
-  conclude(found);
+  const nodes = matrix.names ?? Array.from({ length: matrix.rows }, (_, i) => String(i + 1));
+  const result = { nodes, ...found, ...(solve && pick(solve, 'values', 'backend', 'adapter', 'method')) };
+  const whole = present(result, flags, () => printClusters(result, flags.k));
   if (flags.out === undefined) return;
   const text = formatOf(flags.out, FORMATS) === 'csv' ? csv(whole) : [`${toJson(whole)}\n`];
   await writeAtomically(flags.out, encodeText(text));

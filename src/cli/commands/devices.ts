@@ -1,16 +1,13 @@
-import type { Command } from 'commander';
-import { examples } from '../flags.ts';
-import { addOutputFlags, type OutputFlags } from '../output.ts';
+import type { CommandDefinition } from '../command.ts';
+import { type OutputFlags, outputFlags } from '../output.ts';
 import { print, printJson, printTable } from '../print.ts';
 
-export function register(program: Command): void {
-  const command = program
-    .command('devices')
-    .description('list the WebGPU adapters and the CPU engine')
-    .addHelpText('after', examples('devices', 'devices --json'))
-    .action(listDevices);
-  addOutputFlags(command);
-}
+export const command: CommandDefinition = {
+  description: 'list the WebGPU adapters and the CPU engine',
+  examples: ['devices', 'devices --json'],
+  flags: [outputFlags()],
+  action: listDevices,
+};
 
 async function listDevices(flags: OutputFlags): Promise<void> {
   const { listAdapters } = await import('../../engine/webgpu/index.ts');

@@ -1,81 +1,38 @@
-import { type Command, Option } from 'commander';
 import type { ShapeModes, ShapeModesOptions } from '../../apps/fem/types.ts';
-import {
-  boundaryOn,
-  type HeldLine,
-  holdFlag,
-  loadShape,
-  type MaterialFlag,
-  materialFlag,
-  materialsOf,
-  SHAPE_FORMS,
-} from '../fem-input.ts';
-import {
-  addGroup,
-  addSolverFlags,
-  examples,
-  pick,
-  positiveNumber,
-  type SolverFlags,
-  solverOptions,
-  wholeNumber,
-} from '../flags.ts';
-import { addOutputFlags, checkOutput, type OutputFlags, writeVtk } from '../output.ts';
-import { counted, formatSeconds, formatValues, print, printJson, printTable, showProgress } from '../print.ts';
-import { conclude } from '../session.ts';
+import { type CommandDefinition, flag, group, pick, wholeNumber } from '../command.ts';
+import { loadModel, MODEL_FLAGS, type ModelFlags, SHAPE_FORMS } from '../fem-input.ts';
+import { SOLVER_FLAGS, type SolverFlags, solverOptions } from '../flags.ts';
+import { checkOutput, type OutputFlags, outputFlags, present, writeVtk } from '../output.ts';
+import { counted, formatSeconds, formatValues, print, printTable, showProgress } from '../print.ts';
 
 const FORMATS = ['vtk'];
-const PASSED_ON = ['k', 'equation', 'boundary', 'element', 'refinements', 'unknowns', 'enclose', 'twoLevel'] as const;
+const PASSED_ON = ['k', 'element', 'refinements', 'unknowns', 'enclose', 'twoLevel'] as const;
 
-interface FemFlags extends SolverFlags, OutputFlags, Pick<ShapeModesOptions, (typeof PASSED_ON)[number]> {
-  scale?: number;
-  material?: MaterialFlag[];
-  hold?: HeldLine[];
-}
+type FemFlags = ModelFlags & SolverFlags & OutputFlags & Pick<ShapeModesOptions, (typeof PASSED_ON)[number]>;
 
-export function register(program: Command): void {
-  const command = program
-    .command('fem')
-    .description('find the frequencies of a plane shape, with bounds')
-    .argument('<SHAPE>', `a Gmsh file, - for standard input, or one of ${SHAPE_FORMS}`)
-    .addHelpText(
-      'after',
-      examples(
-        'fem lshape --k 3 --unknowns 50000',
-        'fem polygon:0,0,3,0,0,2 --out modes.vtk',
-        'fem square:32 --equation elasticity --material mu=1,lambda=100',
-        'fem bracket.msh --scale 0.001 --equation elasticity --material young=2e11,poisson=0.3,density=7850 --hold x=0',
-      ),
-    )
-    .action(fem);
-  addGroup(command, 'The problem', [
-    new Option('-k, --k <K>', 'how many modes (default: 6)').argParser(wholeNumber(1)),
-    new Option('--equation <NAME>', 'a membrane (the default), a body or a cavity').choices([
-      'laplace',
-      'elasticity',
-      'maxwell',
+export const command: CommandDefinition = {
+  description: 'find the frequencies of a plane shape, with bounds',
+  argument: ['<SHAPE>', `a Gmsh file, - for standard input, or one of ${SHAPE_FORMS}`],
+  examples: [
+    'fem lshape --k 3 --unknowns 50000',
+    'fem polygon:0,0,3,0,0,2 --out modes.vtk',
+    'fem square:32 --equation elasticity --material mu=1,lambda=100',
+    'fem bracket.msh --scale 0.001 --equation elasticity --material young=2e11,poisson=0.3,density=7850 --hold x=0',
+  ],
+  flags: [
+    group('The problem', [flag('-k, --k <K>', 'how many modes (default: 6)', wholeNumber(1)), ...MODEL_FLAGS]),
+    group('The discretisation', [
+      flag('--unknowns <N>', 'refine to at least N unknowns (default: 10000, unless SHAPE is a mesh)', wholeNumber(0)),
+      flag('--refinements <N>', 'first cut every triangle into four, N times', wholeNumber(0)),
+      flag('--element <NAME>', 'whose values to print').choices(['crouzeix-raviart', 'linear', 'edge']),
+      flag('--no-enclose', 'leave out the bounds'),
+      flag('--two-level', 'solve a cavity by two-level Jacobi-Davidson, with SHAPE as the coarse mesh'),
     ]),
-    new Option('--material <[REGION:]NAME=VALUE,...>', 'its constants (default: 1); may be repeated').argParser(
-      materialFlag,
-    ),
-    new Option('--boundary <KIND>', 'the whole boundary (default: fixed)').choices(['fixed', 'free']),
-    new Option('--hold <x=X|y=Y>', 'fix the boundary only on this line; may be repeated')
-      .argParser(holdFlag)
-      .conflicts('boundary'),
-    new Option('--scale <S>', 'multiply all lengths by S').argParser(positiveNumber),
-  ]);
-  addGroup(command, 'The discretisation', [
-    new Option('--unknowns <N>', 'refine to at least N unknowns (default: 10000, unless SHAPE is a mesh)').argParser(
-      wholeNumber(0),
-    ),
-    new Option('--refinements <N>', 'first cut every triangle into four, N times').argParser(wholeNumber(0)),
-    new Option('--element <NAME>', 'whose values to print').choices(['crouzeix-raviart', 'linear', 'edge']),
-    new Option('--no-enclose', 'leave out the bounds'),
-    new Option('--two-level', 'solve a cavity by two-level Jacobi-Davidson, with SHAPE as the coarse mesh'),
-  ]);
-  addOutputFlags(command, FORMATS);
-  addSolverFlags(command);
-}
+    outputFlags(FORMATS),
+    SOLVER_FLAGS,
+  ],
+  action: fem,
+};
 
 function frequenciesOf({ values }: ShapeModes): Float64Array {
   return values.map((value) => Math.sqrt(Math.max(0, value)) / (2 * Math.PI));
@@ -105,30 +62,21 @@ function printModes(result: ShapeModes): void {
   print(`Solved by ${method} on ${backend} (${adapter}): ${work}, ${formatSeconds(stats.seconds)}.`);
 }
 
-async function writeModes(path: string, { mesh, values, lower, upper, mode }: ShapeModes): Promise<void> {
-  // VTK's readers do not all take "Infinity".
-  await writeVtk(path, mesh, values, mode, { lower: lower ?? [], upper: upper?.filter(Number.isFinite) ?? [] });
-}
-
 async function fem(argument: string, flags: FemFlags): Promise<void> {
   await checkOutput(flags.out, FORMATS, [argument]);
   const { DEFAULT_UNKNOWNS, shapeModes } = await import('../../apps/fem/modes.ts');
-  const { mesh, isMeshed, warnings = [] } = await loadShape(argument);
-  const { scale = 1, material = [], hold } = flags;
-  const scaled = { ...mesh, vertices: mesh.vertices.map((coordinate) => scale * coordinate) };
-  const heldLines = hold?.map(({ axis, position }) => ({ axis, position: scale * position }));
-  const result = await shapeModes(scaled, {
+  const { mesh, isMeshed, ...model } = await loadModel(argument, flags);
+  const result = await shapeModes(mesh, {
     unknowns: isMeshed ? 0 : DEFAULT_UNKNOWNS,
-    material: materialsOf(material, mesh),
-    ...(heldLines && { boundary: await boundaryOn(heldLines, scaled) }),
+    ...model,
     ...pick(flags, ...PASSED_ON),
     ...solverOptions(flags),
     onLevel: ({ unknowns }) => showProgress(`solved with ${counted(unknowns, 'unknown')}`),
   });
 
-  const whole = { ...result, warnings: [...warnings, ...result.warnings] };
-  if (flags.json) printJson({ ...whole, frequencies: frequenciesOf(result), mesh: undefined });
-  else printModes(result);
-  conclude(whole);
-  if (flags.out !== undefined) await writeModes(flags.out, result);
+  present({ ...result, frequencies: frequenciesOf(result) }, flags, printModes);
+  if (flags.out === undefined) return;
+  // VTK's readers do not all take "Infinity".
+  const bounds = { lower: result.lower ?? [], upper: result.upper?.filter(Number.isFinite) ?? [] };
+  await writeVtk(flags.out, result.mesh, result.values, result.mode, bounds);
 }

@@ -1,28 +1,22 @@
-import type { Command } from 'commander';
 import { formatBytes } from '../../errors.ts';
 import type { MatrixSummary } from '../../sparse/summary.ts';
-import { examples } from '../flags.ts';
-import { addReaderFlags, INPUT_HELP, loadInput, type ReaderFlags } from '../input.ts';
-import { addOutputFlags, type OutputFlags } from '../output.ts';
-import { counted, printJson, printTable } from '../print.ts';
+import type { CommandDefinition } from '../command.ts';
+import { INPUT_HELP, loadInput, READER_FLAGS, type ReaderFlags } from '../input.ts';
+import { type OutputFlags, outputFlags, present } from '../output.ts';
+import { counted, printTable } from '../print.ts';
 
-export function register(program: Command): void {
-  const command = program
-    .command('info')
-    .description('describe a matrix: size, symmetry, bounds')
-    .argument('<INPUT>', INPUT_HELP)
-    .addHelpText('after', examples('info gallery:anderson:10', 'info model.mat --variable K --json'))
-    .action(info);
-  addOutputFlags(command);
-  addReaderFlags(command);
-}
+export const command: CommandDefinition = {
+  description: 'describe a matrix: size, symmetry, bounds',
+  argument: ['<INPUT>', INPUT_HELP],
+  examples: ['info gallery:anderson:10', 'info model.mat --variable K --json'],
+  flags: [outputFlags(), READER_FLAGS],
+  action: info,
+};
 
 async function info(input: string, flags: ReaderFlags & OutputFlags): Promise<void> {
-  const { matrix, warnings } = await loadInput(input, flags);
+  const { matrix } = await loadInput(input, flags);
   const { summarise } = await import('../../sparse/summary.ts');
-  const summary = summarise(matrix);
-  if (flags.json) printJson({ ...summary, warnings });
-  else printTable(describe(summary), 'll');
+  present(summarise(matrix), flags, (summary) => printTable(describe(summary), 'll'));
 }
 
 function describe(summary: MatrixSummary): string[][] {

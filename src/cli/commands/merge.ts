@@ -1,20 +1,17 @@
-import type { Command } from 'commander';
 import { RESULT_FORMATS, writeResult } from '../../io/write-result.ts';
-import { examples } from '../flags.ts';
-import { addOutputFlags, checkOutput, type OutputFlags, printPairs } from '../output.ts';
-import { printJson } from '../print.ts';
-import { conclude } from '../session.ts';
+import { type CommandDefinition, flag } from '../command.ts';
+import { checkOutput, type OutputFlags, outputFlags, present, printPairs } from '../output.ts';
 
-export function register(program: Command): void {
-  const command = program
-    .command('merge')
-    .description('join the parts that `run` wrote into one answer')
-    .argument('<PLAN>', 'the file from `webeigs plan`')
-    .option('--parts <FOLDER>', 'where the parts are (default: PLAN, with .parts for .json)')
-    .addHelpText('after', examples('merge job.json --json', 'merge job.json --out modes.npz'))
-    .action(merge);
-  addOutputFlags(command, RESULT_FORMATS);
-}
+export const command: CommandDefinition = {
+  description: 'join the parts that `run` wrote into one answer',
+  argument: ['<PLAN>', 'the file from `webeigs plan`'],
+  examples: ['merge job.json --json', 'merge job.json --out modes.npz'],
+  flags: [
+    flag('--parts <FOLDER>', 'where the parts are (default: PLAN, with .parts for .json)'),
+    outputFlags(RESULT_FORMATS),
+  ],
+  action: merge,
+};
 
 async function merge(path: string, flags: OutputFlags & { parts?: string }): Promise<void> {
   const { readPlan } = await import('../jobs/plan-file.ts');
@@ -24,9 +21,7 @@ async function merge(path: string, flags: OutputFlags & { parts?: string }): Pro
   await checkOutput(flags.out, RESULT_FORMATS, [path, plan.input, plan.flags.mass]);
   const { summary, readVectors } = await mergeParts(plan, partsFolder(path, flags.parts));
 
-  if (flags.json) printJson(summary);
-  else printPairs(summary);
-  conclude(summary);
+  present(summary, flags, printPairs);
   if (flags.out !== undefined)
     await writeResult(flags.out, { ...summary, ...(await readVectors()) }, { names: plan.names });
 }

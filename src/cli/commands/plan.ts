@@ -1,18 +1,14 @@
-import { type Command, Option } from 'commander';
-import { WebeigsError } from '../../errors.ts';
+import { invalid } from '../../request/checks.ts';
+import { type CommandDefinition, flag, group, pick, wholeNumber } from '../command.ts';
 import {
-  addGroup,
-  addSolverFlags,
-  addTargetFlags,
-  examples,
-  pick,
+  SOLVER_FLAGS,
   type SolverFlags,
   solverOptions,
+  TARGET_FLAGS,
   type TargetFlags,
   targetOptions,
-  wholeNumber,
 } from '../flags.ts';
-import { addProblemFlags, addReaderFlags, loadProblem, type ProblemFlags } from '../input.ts';
+import { loadProblem, PROBLEM_FLAGS, type ProblemFlags, READER_FLAGS, readerOptions } from '../input.ts';
 import { checkOutput } from '../output.ts';
 import { counted, print, printTable } from '../print.ts';
 import { printWarnings } from '../session.ts';
@@ -22,41 +18,27 @@ interface PlanFlags extends TargetFlags, ProblemFlags, SolverFlags {
   out: string;
 }
 
-export function register(program: Command): void {
-  const command = program
-    .command('plan')
-    .description('cut a large job into slices, for `run` and `merge`')
-    .argument('<INPUT>', 'a matrix or graph file, or gallery:NAME:SIZE')
-    .addHelpText(
-      'after',
-      examples('plan hessian.mtx --interval 0.1,2 --slices 8 --out job.json', 'run job.json', 'merge job.json'),
-    )
-    .action(plan);
-  addTargetFlags(command);
-  addGroup(command, 'The plan', [
-    new Option('--slices <N>', 'how many slices (default: of about 256 pairs each)').argParser(wholeNumber(1)),
-    new Option('-o, --out <FILE>', 'write the plan, as .json').makeOptionMandatory(),
-  ]);
-  addProblemFlags(command);
-  addSolverFlags(command);
-  addReaderFlags(command);
-}
-
-/** The flags that say how to read the problem, which `run` will need again. */
-function readingOf(flags: ProblemFlags): ProblemFlags {
-  return {
-    ...pick(flags, 'mass', 'massVariable', 'laplacian', 'symmetrize', 'variable', 'format', 'indexBase'),
-    ...pick(flags, 'header', 'directed', 'unweighted', 'mirror', 'maxBytes'),
-  };
-}
+export const command: CommandDefinition = {
+  description: 'cut a large job into slices, for `run` and `merge`',
+  argument: ['<INPUT>', 'a matrix or graph file, or gallery:NAME:SIZE'],
+  examples: ['plan hessian.mtx --interval 0.1,2 --slices 8 --out job.json', 'run job.json', 'merge job.json'],
+  flags: [
+    TARGET_FLAGS,
+    group('The plan', [
+      flag('--slices <N>', 'how many slices (default: of about 256 pairs each)', wholeNumber(1)),
+      flag('-o, --out <FILE>', 'write the plan, as .json').makeOptionMandatory(),
+    ]),
+    PROBLEM_FLAGS,
+    SOLVER_FLAGS,
+    READER_FLAGS,
+  ],
+  action: plan,
+};
 
 async function plan(argument: string, flags: PlanFlags): Promise<void> {
   const target = targetOptions(flags);
   if (argument === '-' || flags.mass === '-') {
-    throw new WebeigsError(
-      'INVALID_OPTION',
-      'Every run reads the matrix again, so it cannot be standard input; give a file.',
-    );
+    throw invalid('Every run reads the matrix again, so it cannot be standard input; give a file.');
   }
   await checkOutput(flags.out, ['json'], [argument, flags.mass]);
   const problem = await loadProblem(argument, flags);
@@ -68,7 +50,7 @@ async function plan(argument: string, flags: PlanFlags): Promise<void> {
   const { slicing } = await planSlices(input, options);
   await writePlan(flags.out, {
     input: argument,
-    flags: readingOf(flags),
+    flags: { ...pick(flags, 'mass', 'massVariable', 'laplacian', 'symmetrize'), ...readerOptions(flags) },
     checksums: checksumsOf(problem),
     options: pick(options, 'method', 'completeness', 'maxIterations', 'seed'),
     ...slicing,

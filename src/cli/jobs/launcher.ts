@@ -1,6 +1,7 @@
 // Which slices of a plan are this process's, from the variables that launchers set. Nothing is sent between ranks.
+
 import { range } from '../../dense/matrix.ts';
-import { WebeigsError } from '../../errors.ts';
+import { invalid } from '../../request/checks.ts';
 
 type Environment = Readonly<Record<string, string | undefined>>;
 
@@ -25,13 +26,11 @@ const LAUNCHERS = [
   ['SLURM_PROCID', 'SLURM_STEP_NUM_TASKS', 'SLURM_NTASKS'],
 ];
 
-const refusal = (message: string): WebeigsError => new WebeigsError('INVALID_OPTION', message);
-
 function wholeIn(env: Environment, name: string): number | undefined {
   const text = env[name];
   if (!text) return undefined;
   if (/^\d+$/.test(text)) return Number(text);
-  throw refusal(`The variable ${name} must be a whole number, not '${text}'; unset it, or give \`slice\`.`);
+  throw invalid(`The variable ${name} must be a whole number, not '${text}'; unset it, or give \`slice\`.`);
 }
 
 function launchedPlace(env: Environment, flags: ShareFlags): Place {
@@ -42,10 +41,10 @@ function launchedPlace(env: Environment, flags: ShareFlags): Place {
   const rank = flags.rank ?? wholeIn(env, rankName);
   const size = flags.ranks ?? sizeNames.map((name) => wholeIn(env, name)).find((value) => value !== undefined);
   if (rank === undefined && size === undefined) return ALONE;
-  if (rank === undefined) throw refusal('No launcher gave this process a rank; give `rank` beside `ranks`.');
+  if (rank === undefined) throw invalid('No launcher gave this process a rank; give `rank` beside `ranks`.');
   if (size === undefined)
-    throw refusal(`This process has the rank ${rank}, but of how many is unknown; give \`ranks\`.`);
-  if (rank >= size) throw refusal(`There is no rank ${rank} among ${size}: ranks are counted from 0.`);
+    throw invalid(`This process has the rank ${rank}, but of how many is unknown; give \`ranks\`.`);
+  if (rank >= size) throw invalid(`There is no rank ${rank} among ${size}: ranks are counted from 0.`);
   return { rank, size };
 }
 
@@ -63,7 +62,7 @@ function arrayPlace(env: Environment, task: number): Place | undefined {
 export function shareOf(count: number, flags: ShareFlags, env: Environment): number[] {
   const only = (slice: number): number[] => {
     if (slice < count) return [slice];
-    throw refusal(`There is no slice ${slice}: the plan has ${count}, counted from 0.`);
+    throw invalid(`There is no slice ${slice}: the plan has ${count}, counted from 0.`);
   };
   const dealt = (slices: number[], { rank, size }: Place): number[] => slices.filter((_, i) => i % size === rank);
   if (flags.slice !== undefined) return only(flags.slice);

@@ -1,4 +1,5 @@
 // One solved slice on disk: a line of JSON, then raw doubles. docs/clusters.md describes the format.
+
 import { createHash } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { type FileHandle, open } from 'node:fs/promises';
@@ -6,14 +7,15 @@ import { join } from 'node:path';
 import { writeAtomically } from '#host/files';
 import type { Findings } from '../../driver/result.ts';
 import { WebeigsError } from '../../errors.ts';
+import { pieces } from '../../io/bytes.ts';
 import { type Summary, summaryOf } from '../../slicing/join.ts';
 
 const FORMAT = 'webeigs-part';
 const VERSION = 1;
 /** More than any header takes. */
 const HEADER_BYTES = 2 ** 16;
-/** The doubles that one call reads or writes. */
-const CHUNK = 2 ** 24;
+/** What one call reads or writes. One view of bytes cannot be as long as an array of doubles may be. */
+const CHUNK_BYTES = 2 ** 27;
 
 interface Header extends Omit<Summary, 'values' | 'residuals' | 'errorBounds'> {
   readonly format: string;
@@ -46,19 +48,11 @@ export function partPath(folder: string, slice: number): string {
   return join(folder, `slice-${String(slice).padStart(4, '0')}.part`);
 }
 
-/** Views of an array's bytes. One view cannot be as long as the array may be. */
-function* chunksOf(data: Float64Array): Generator<Uint8Array> {
-  for (let start = 0; start < data.length; start += CHUNK) {
-    const chunk = data.subarray(start, start + CHUNK);
-    yield new Uint8Array(chunk.buffer, chunk.byteOffset, chunk.byteLength);
-  }
-}
-
 export function writePart(path: string, plan: string, slice: number, found: Findings): Promise<void> {
   const { values, residuals, errorBounds, ...rest } = summaryOf(found);
   const complex = found.vectorsImag !== undefined;
   const arrays = [values, residuals, errorBounds, found.vectors, found.vectorsImag ?? new Float64Array(0)];
-  const chunks = arrays.flatMap((array) => [...chunksOf(array)]);
+  const chunks = arrays.flatMap((array) => [...pieces(array, CHUNK_BYTES)]);
   const sha256 = chunks.reduce((hash, chunk) => hash.update(chunk), createHash('sha256')).digest('hex');
   const count = values.length;
   const header: Header = { format: FORMAT, version: VERSION, plan, slice, count, complex, sha256, ...rest };
@@ -74,7 +68,7 @@ async function digestFrom(file: FileHandle, start: number): Promise<string> {
 
 async function readInto(file: FileHandle, data: Float64Array, offset: number): Promise<Float64Array> {
   let position = offset;
-  for (let chunk of chunksOf(data)) {
+  for (let chunk of pieces(data, CHUNK_BYTES)) {
     while (chunk.length > 0) {
       const { bytesRead } = await file.read(chunk, 0, chunk.length, position);
       if (bytesRead === 0) throw new Error('it was cut short while it was being read');

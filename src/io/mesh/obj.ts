@@ -33,8 +33,7 @@ export function readObj(line: Line, warn: (clause: string) => void): Polygons {
   // A face may come before its vertices, so the highest is checked at the end.
   let highest = { vertex: -1, lineNumber: 0 };
   let unknown: string | undefined;
-  while (line.advance()) {
-    if (line.isSpent()) continue;
+  while (line.advanceToContent()) {
     const keyword = line.word().toLowerCase();
     if (keyword === 'v') {
       readPoint(line, coordinates);

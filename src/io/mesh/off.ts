@@ -10,14 +10,9 @@ export function isOff(first: string): boolean {
   return KEYWORD.test(first);
 }
 
-function nextLine(line: Line): boolean {
-  while (line.advance()) if (!line.isSpent()) return true;
-  return false;
-}
-
 export function readOff(line: Line): Polygons {
   const expect = (what: string): void => {
-    if (!nextLine(line)) throw line.error(`it is cut short, before ${what}`);
+    if (!line.advanceToContent()) throw line.error(`it is cut short, before ${what}`);
   };
   expect('its keyword');
   const header = line.text().trim();
@@ -44,7 +39,7 @@ export function readOff(line: Line): Polygons {
     while (face.length < corners) face.push(requireVertex(line.integer('a corner'), vertices, line));
     faces.push(face);
   }
-  if (nextLine(line) && line.integer('what follows the last face') > 2) {
+  if (line.advanceToContent() && line.integer('what follows the last face') > 2) {
     throw line.error(`it has more faces than the ${faceCount} that it promises`);
   }
   return { coordinates, faces };

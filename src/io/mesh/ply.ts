@@ -1,5 +1,7 @@
 // The Stanford polygon format: a header that describes records, and then the records, as text or binary.
+
 import type { WebeigsError } from '../../errors.ts';
+import { viewOf } from '../bytes.ts';
 import { invalidFile } from '../limits.ts';
 import { type Line, quote } from '../text.ts';
 import { type Polygons, requireVertex } from './polygons.ts';
@@ -74,10 +76,7 @@ function readHeader(line: Line): { format: string; elements: Element[] } {
 }
 
 function textBody(line: Line): Body {
-  const isSpent = (): boolean => {
-    while (line.isSpent()) if (!line.advance()) return true;
-    return false;
-  };
+  const isSpent = (): boolean => line.isSpent() && !line.advanceToContent();
   const next = (): Line => {
     if (isSpent()) throw line.error('it is cut short, or its header promises too much');
     return line;
@@ -91,7 +90,7 @@ function textBody(line: Line): Body {
 }
 
 function binaryBody(bytes: Uint8Array, start: number, isLittleEndian: boolean): Body {
-  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  const view = viewOf(bytes);
   let offset = start;
   const error = (problem: string): WebeigsError => invalidFile(`byte ${offset}: ${problem}`);
   const skip = (type: Scalar): void => {

@@ -2,7 +2,7 @@ import { ByteStream, readAll } from '../bytes.ts';
 import { refuseOtherThan } from '../foreign.ts';
 import { invalidFile } from '../limits.ts';
 import { checkReadOptions } from '../options.ts';
-import { nameOf, type Source, type SourceOptions, withSource } from '../source.ts';
+import { readSource, type Source, type SourceOptions } from '../source.ts';
 import { asText, decodeText, Line } from '../text.ts';
 import type { Mesh } from './mesh.ts';
 import { readObj } from './obj.ts';
@@ -63,15 +63,11 @@ async function readPolygons(
  */
 export async function readMesh(source: Source, options: ReadMeshOptions = {}): Promise<LoadedMesh> {
   checkReadOptions('readMesh', options, ['weld']);
-  const warnings: string[] = [];
-  const warn = (clause: string): void => {
-    warnings.push(`Reading ${nameOf(source)}: ${clause}.`);
-  };
-  return withSource(source, options, async (bytes) => {
+  return readSource(source, options, async (bytes, warn) => {
     const polygons = await readPolygons(await readAll(bytes, options.maxBytes), warn);
     if (polygons.coordinates.length === 0) throw invalidFile('it holds no mesh in OBJ, OFF, PLY or STL');
     const mesh = triangulate(polygons, warn);
     if (mesh.triangles.length === 0) throw invalidFile('it has points but no faces; build a surface on them first');
-    return { ...((options.weld ?? polygons.isStl) ? weld(mesh) : mesh), warnings };
+    return (options.weld ?? polygons.isStl) ? weld(mesh) : mesh;
   });
 }

@@ -1,4 +1,5 @@
 // STL, as text or binary. Each triangle carries its own three points.
+import { viewOf } from '../bytes.ts';
 import { invalidFile } from '../limits.ts';
 import { type Line, quote } from '../text.ts';
 import { type Polygons, readPoint } from './polygons.ts';
@@ -7,10 +8,6 @@ import { type Polygons, readPoint } from './polygons.ts';
 const HEADER_BYTES = 84;
 /** A normal, three points, and two spare bytes. */
 const TRIANGLE_BYTES = 50;
-
-function viewOf(bytes: Uint8Array): DataView {
-  return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-}
 
 /** Binary STL has no signature: it shows by a length that agrees with its count, give or take some padding. */
 export function isBinaryStl(bytes: Uint8Array): boolean {
@@ -37,8 +34,7 @@ export function readTextStl(line: Line): Polygons {
   const faces: number[][] = [];
   let face: number[] = [];
   let keyword = '';
-  while (line.advance()) {
-    if (line.isSpent()) continue;
+  while (line.advanceToContent()) {
     keyword = line.word().toLowerCase();
     if (keyword === 'vertex') {
       face.push(coordinates.length / 3);

@@ -10,11 +10,11 @@ import { type Node, NodePositions } from './nodes.ts';
 
 /** The adjacency matrix of an edge list. Its nodes ascend if all are numbers, or else come as they first appear. */
 export function readEdges(table: EntryTable, reading: Reading): NamedMatrix {
-  const { ends, numeric, shape, survey, weight } = table;
-  const positions = new NodePositions(Math.min(Math.max(...survey.greatest) + 1, 8 * survey.count));
-  checkSize(shape?.[0] ?? 1, shape?.[0] ?? 1, survey.count, reading.maxBytes);
+  const { ends, numeric, shape, scan, weight } = table;
+  const positions = new NodePositions(Math.min(Math.max(...scan.greatest) + 1, 8 * scan.count));
+  checkSize(shape?.[0] ?? 1, shape?.[0] ?? 1, scan.count, reading.maxBytes);
   // A size line tells of nodes that have no edge.
-  const base = reading.indexBase ?? (survey.least === 0 ? 0 : 1);
+  const base = reading.indexBase ?? (scan.least === 0 ? 0 : 1);
   for (let k = 0; k < (shape?.[0] ?? 0); k++) positions.of(base + k);
 
   const rows = rowsOf(table);
@@ -43,15 +43,15 @@ export function readEdges(table: EntryTable, reading: Reading): NamedMatrix {
   triplets.rows = triplets.cols = nodes.length;
   const listed = triplets.toCsr();
   if (weight === undefined) listed.data.fill(1);
-  else if (listed.indices.length < survey.count) reading.warn('the weights of its repeated edges were summed');
+  else if (listed.indices.length < scan.count) reading.warn('the weights of its repeated edges were summed');
   warnOfDoubtfulNodes(table, listed, nodes, reading);
   return { ...(reading.directed ? listed : undirected(listed, table, reading)), names: nodes.map(String) };
 }
 
 function warnOfDoubtfulNodes(table: EntryTable, listed: CsrMatrix, nodes: readonly Node[], reading: Reading): void {
-  const { ends, numeric, survey, header, namedEnds, sample } = table;
-  if (ends.every((k) => numeric[k]) && survey.stray) {
-    const { lineNumber, text } = survey.stray;
+  const { ends, numeric, scan, header, namedEnds, sample } = table;
+  if (ends.every((k) => numeric[k]) && scan.stray) {
+    const { lineNumber, text } = scan.stray;
     reading.warn(`its nodes are mostly whole numbers, but line ${lineNumber} has ${quote(text)}, which became a node`);
   }
   const foreign = nodes.find((node) => typeof node === 'string' && /\P{ASCII}/u.test(node));

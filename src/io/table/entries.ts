@@ -16,11 +16,11 @@ export interface EntryTable extends Table {
   readonly weight?: number;
   /** What a size line says. */
   readonly shape?: readonly [number, number];
-  readonly survey: Survey;
+  readonly scan: IndexScan;
 }
 
 /** What one pass over the two columns of indices finds. */
-export interface Survey {
+export interface IndexScan {
   readonly count: number;
   /** Rows whose two indices are equal. */
   readonly diagonal: number;
@@ -34,10 +34,10 @@ export function isIndex(value: number): boolean {
   return Number.isInteger(value) && value >= 0;
 }
 
-function surveyOf(table: Table, ends: readonly [number, number]): Survey {
+function scanIndices(table: Table, ends: readonly [number, number]): IndexScan {
   const greatest: [number, number] = [0, 0];
   let [count, diagonal, least] = [0, 0, Infinity];
-  let stray: Survey['stray'];
+  let stray: IndexScan['stray'];
   for (const rows = rowsOf(table); rows.next(); count++) {
     const i = rows.number(ends[0]);
     const j = rows.number(ends[1]);
@@ -64,7 +64,7 @@ function findWeight({ header, namedEnds, numeric, sample }: Table, ends: readonl
 }
 
 /** The shape that `rows columns entries` or `nodes edges` gives, if it agrees with the rows below it. */
-function shapeFrom(sizes: readonly number[], { count, greatest, stray }: Survey): [number, number] | undefined {
+function shapeFrom(sizes: readonly number[], { count, greatest, stray }: IndexScan): [number, number] | undefined {
   const shape: [number, number] = [sizes[0], sizes.length === 3 ? sizes[1] : sizes[0]];
   const fits = !stray && sizes.every(isIndex) && shape.every((size, k) => greatest[k] <= size);
   return fits && sizes[sizes.length - 1] === count ? shape : undefined;
@@ -79,21 +79,20 @@ export function asEntries(table: Table, reading: Reading): EntryTable {
   const mayBeSizes = !table.header && reading.header !== false && sizes.length <= 3 && sizes[0] > 1;
   if (table.sizeLine || (mayBeSizes && table.sample.length > 1)) {
     const below = table.sizeLine ? table : { ...table, skip: table.skip + 1 };
-    const survey = surveyOf(below, ends);
-    const shape = shapeFrom(sizes, survey);
+    const scan = scanIndices(below, ends);
+    const shape = shapeFrom(sizes, scan);
     if (shape) {
       reading.warn(`took ${quote(sizes.join(' '))} for its size line; if that is an entry, set \`header: false\``);
-      return { ...below, ends, weight, shape, survey };
+      return { ...below, ends, weight, shape, scan };
     }
     // A corner entry that comes before the first column, and counts more rows than there are, is a size line too.
-    const isCorner =
-      sizes.length === 3 && sizes[2] > survey.count && shapeFrom([sizes[0], sizes[1], survey.count], survey);
+    const isCorner = sizes.length === 3 && sizes[2] > scan.count && shapeFrom([sizes[0], sizes[1], scan.count], scan);
     if (table.sizeLine || (isCorner && sizes[0] === sizes[1] && table.sample[1].slice(0, 2).join() === '1,1')) {
-      const problem = `its size line, ${quote(sizes.join(' '))}, does not fit the ${survey.count} rows below it`;
+      const problem = `its size line, ${quote(sizes.join(' '))}, does not fit the ${scan.count} rows below it`;
       throw invalidFile(`${problem}: it is cut short, or that line is data and needs \`header: false\``);
     }
   }
-  return { ...table, ends, weight, survey: surveyOf(table, ends) };
+  return { ...table, ends, weight, scan: scanIndices(table, ends) };
 }
 
 /** Checks the row's width, and returns its value: 1 if the table has none. */

@@ -11,6 +11,10 @@ const SOURCE = /^((source|src|from|start|origin|head)(node|vertex)?(id|name)?|(n
 const TARGET =
   /^((target|tgt|dst|dest|destination|to|end|tail)(node|vertex)?(id|name)?|(node|vertex|id)[2b]|v|j|col(umn)?s?)$/;
 
+/** The comments by which KONECT and SNAP announce an edge list. */
+export const EDGE_LIST_COMMENT = /^% *a?sym\b|^# *((un)?directed graph|FromNodeId|Nodes:)/im;
+export const BIPARTITE_COMMENT = /^% *bip\b/m;
+
 export interface Table {
   readonly bytes: Uint8Array;
   readonly delimiter: Delimiter;

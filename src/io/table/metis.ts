@@ -1,6 +1,5 @@
 // METIS's graph format: `nodes edges [fmt [ncon]]`, then for each node a line of its neighbours, counting from 1.
 import { WebeigsError } from '../../errors.ts';
-import type { CsrMatrix } from '../../sparse/csr.ts';
 import { isExactlySymmetric } from '../../sparse/symmetry.ts';
 import { Triplets } from '../../sparse/triplets.ts';
 import { checkSize, invalidFile } from '../limits.ts';
@@ -9,14 +8,9 @@ import { Line } from '../text.ts';
 
 const HEADER = /^\s*(\d+)\s+(\d+)(?:\s+([01]{1,3})(?:\s+(\d+))?)?\s*$/;
 
-function toHeader(bytes: Uint8Array): Line {
-  const line = new Line(bytes);
-  while (line.advance() && line.isSpent());
-  return line;
-}
-
 export function readMetis(bytes: Uint8Array, reading: Reading): NamedMatrix {
-  const line = toHeader(bytes);
+  const line = new Line(bytes);
+  line.advanceToContent();
   const header = HEADER.exec(line.text());
   if (!header) throw line.error('a METIS graph starts with its numbers of nodes and edges, and perhaps fmt and ncon');
   const [nodes, edges] = [Number(header[1]), Number(header[2])];
@@ -46,13 +40,9 @@ export function readMetis(bytes: Uint8Array, reading: Reading): NamedMatrix {
       `${found}, where its METIS header promises ${2 * edges} on ${nodes}, so it is cut short or miscounted`,
     );
   }
-  return withNames(triplets.toCsr());
-}
-
-function withNames(graph: CsrMatrix): NamedMatrix {
-  if (!isExactlySymmetric(graph))
-    throw invalidFile('a METIS graph must list each edge at both its ends, with one weight');
-  return { ...graph, names: Array.from({ length: graph.rows }, (_, i) => `${i + 1}`) };
+  const graph = triplets.toCsr();
+  if (isExactlySymmetric(graph)) return { ...graph, names: Array.from({ length: nodes }, (_, i) => `${i + 1}`) };
+  throw invalidFile('a METIS graph must list each edge at both its ends, with one weight');
 }
 
 /**
@@ -60,7 +50,8 @@ function withNames(graph: CsrMatrix): NamedMatrix {
  * its counts and its symmetry. And since no other has rows of many widths, a fault in such a file is reported.
  */
 export function tryMetis(bytes: Uint8Array, reading: Reading): NamedMatrix | undefined {
-  const line = toHeader(bytes);
+  const line = new Line(bytes);
+  line.advanceToContent();
   const header = HEADER.exec(line.text());
   if (!header) return undefined;
   const widths = new Set<number>();

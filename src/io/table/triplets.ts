@@ -9,14 +9,14 @@ import { rowsOf } from './layout.ts';
 
 /** Rows of `i j value`, taken as they stand: nothing is mirrored, and an index that never occurs is a row of zeros. */
 export function readTriplets(table: EntryTable, reading: Reading): CsrMatrix {
-  const { ends, shape, survey } = table;
-  if (survey.stray) {
-    throw invalidFile(`line ${survey.stray.lineNumber}: expected an index, not ${quote(survey.stray.text)}`);
+  const { ends, shape, scan } = table;
+  if (scan.stray) {
+    throw invalidFile(`line ${scan.stray.lineNumber}: expected an index, not ${quote(scan.stray.text)}`);
   }
-  const base = reading.indexBase ?? (survey.least === 0 ? 0 : 1);
-  const [height, width] = shape ?? survey.greatest.map((index) => index + 1 - base);
+  const base = reading.indexBase ?? (scan.least === 0 ? 0 : 1);
+  const [height, width] = shape ?? scan.greatest.map((index) => index + 1 - base);
   const order = Math.max(height, width, 1);
-  checkSize(order, order, survey.count, reading.maxBytes);
+  checkSize(order, order, scan.count, reading.maxBytes);
 
   const triplets = new Triplets(height, width);
   const rows = rowsOf(table);
@@ -31,10 +31,10 @@ export function readTriplets(table: EntryTable, reading: Reading): CsrMatrix {
   rows.checkDecimalMarks(reading);
   warnOfUnusedColumns(table, reading);
   if (reading.indexBase === undefined && base === 1) {
-    reading.warn('no index is 0, so they were taken to count from 1; `indexBase` settles it');
+    reading.warn('no index is 0, so they were taken to count from 1; set `indexBase` to choose');
   }
   const a = triplets.toCsr();
-  if (a.indices.length < survey.count) reading.warn('entries that it lists more than once were summed');
+  if (a.indices.length < scan.count) reading.warn('entries that it lists more than once were summed');
   // A triangle is part of a square matrix, even if nothing reaches its last row or column.
   if (shape || height === width || !(reading.mirror || onlyTriangle(a))) return a;
   triplets.rows = triplets.cols = order;

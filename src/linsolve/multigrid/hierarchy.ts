@@ -31,6 +31,7 @@ export interface Hierarchy {
   readonly coarseInverse: CsrMatrix;
 }
 
+/** A dense inverse of this order costs a cycle less than one more level would. */
 const COARSEST_ROWS = 200;
 /** Coarsening that keeps more than this share of the rows has stalled. */
 const STALLED = 0.7;
@@ -40,7 +41,10 @@ const PRODUCT_BUDGET = 12;
 const NULL_ENERGY = 1e-13;
 /** The coarse inverse must stay positive definite when it is rounded to f32. */
 const MAX_CONDITION = 1e6;
+/** These steps find the top of a smoother's spectrum to a few per cent, which the margin covers. */
 const LANCZOS_STEPS = 16;
+const RADIUS_MARGIN = 1.1;
+/** Of `relax`: two symmetric sweeps. */
 const RELAXATION_SWEEPS = 4;
 
 /** One level's problem. */
@@ -101,7 +105,7 @@ function spectralRadius(scaled: CsrMatrix): { estimate: number; radius: number }
     betas.push(beta);
   }
   const estimate = Math.max(1, ...eighTridiagonal(alphas, betas).values);
-  return { estimate, radius: Math.min(1.1 * estimate, Math.max(1, gershgorin(scaled)[1])) };
+  return { estimate, radius: Math.min(RADIUS_MARGIN * estimate, Math.max(1, gershgorin(scaled)[1])) };
 }
 
 /** Gauss-Seidel sweeps on A x = 0, to and fro. They bend the vectors to fit boundaries and varying coefficients. */
@@ -143,11 +147,8 @@ function coarsen(
   const { prolongator, restrictor, product } =
     galerkin(matrix, smoothed, budget, entries) ?? (galerkin(matrix, tentative.prolongator) as Galerkin);
   const noise = multiplyVector({ ...restrictor, data: restrictor.data.map((entry) => entry * entry) }, grid.noise);
-  return {
-    prolongator,
-    restrictor,
-    coarse: { matrix: product, nearNull: tentative.nearNull, nodes: tentative.nodes, noise },
-  };
+  const coarse = { matrix: product, nearNull: tentative.nearNull, nodes: tentative.nodes, noise };
+  return { prolongator, restrictor, coarse };
 }
 
 interface Galerkin {
@@ -180,7 +181,7 @@ function galerkin(
 
 /**
  * The inverse through the eigenvalues of D^-1/2 A D^-1/2. A null one is replaced by the least of the others: the
- * result stays definite, as a preconditioner must, and does not drown a residual in the null space.
+ * result stays definite, as a preconditioner must, and does not magnify the null space's share of a residual.
  */
 function regularisedInverse(grid: Grid): CsrMatrix {
   const n = grid.matrix.rows;

@@ -6,7 +6,7 @@ import { at, column, type Dense, place, range, selectColumns, tabulate, transpos
 import { multiply, multiplyTransposed } from '../../dense/multiply.ts';
 import { dot, mix } from '../../dense/vector.ts';
 
-/** The eigenpairs of A(t) around the curves: theirs, and a few guards. */
+/** The eigenpairs of A(t) around the curves: theirs, and a few guard vectors. */
 export interface Window {
   readonly t: number;
   readonly values: Float64Array;
@@ -34,7 +34,9 @@ export interface Family {
 
 /** A vector continues another if it has this much of its square length in the other's eigenspace: within 30 degrees. */
 const ALIGNED = 0.75;
+/** One guard vector shows that the window's edge cuts no multiple eigenvalue. */
 const GUARDS = 1;
+/** A curve that cannot be followed over a billionth of a step is taken to jump. */
 const MAX_HALVINGS = 30;
 /** The most windows that a prediction draws on, and the most that it may magnify their errors. */
 const HISTORY = 4;
@@ -61,10 +63,8 @@ function predict(family: Family, history: readonly Window[], t: number): Dense {
   if (!(sum(weights.map(Math.abs)) <= MAX_MAGNIFICATION)) return predict(family, history.slice(1), t);
   const last = history[history.length - 1].vectors;
   const images = history.map(({ vectors }) => multiply(vectors, family.overlap(vectors, last)).data);
-  return {
-    ...last,
-    data: images.reduce((total, image, l) => mix(1, total, weights[l], image), new Float64Array(last.data.length)),
-  };
+  const nothing: Float64Array = new Float64Array(last.data.length);
+  return { ...last, data: images.reduce((total, image, l) => mix(1, total, weights[l], image), nothing) };
 }
 
 /** The matrix with orthonormal columns that is nearest to C; any such matrix if C has no full rank. */
@@ -94,9 +94,9 @@ function match(family: Family, from: Point, window: Window): Point | 'outside' |
     })),
   );
   const eigenspaces: number[][] = [];
-  const tenants = new Map(spaces.map((space) => [space, [] as number[]]));
+  const assigned = new Map(spaces.map((space) => [space, [] as number[]]));
   for (const { space, i } of offers.sort((p, q) => q.score - p.score)) {
-    const taken = tenants.get(space) as number[];
+    const taken = assigned.get(space) as number[];
     if (eigenspaces[i] || taken.length === space.length) continue;
     eigenspaces[i] = space;
     taken.push(i);
@@ -104,7 +104,7 @@ function match(family: Family, from: Point, window: Window): Point | 'outside' |
 
   // Inside an eigenspace, turn the basis as little as possible. For a simple eigenvalue this only keeps the sign.
   const turn = zeros(own.rows, own.cols);
-  for (const [space, taken] of tenants) {
+  for (const [space, taken] of assigned) {
     if (taken.length === 0) continue;
     const factor = polarFactor(tabulate(space.length, taken.length, (p, q) => at(own, space[p], taken[q])));
     for (const [q, i] of taken.entries()) place(turn, space[0], i, selectColumns(factor, [q]));

@@ -8,7 +8,8 @@ import type { EigenResult, EigshOptions, RunOptions } from '../../request/types.
 import type { MatrixInput } from '../../sparse/convert.ts';
 import type { CsrMatrix } from '../../sparse/csr.ts';
 import { multiplyColumns } from '../../sparse/spectral.ts';
-import { checkSpecialOptions, ITERATION_OPTIONS, type RunReport, readSymmetric, runOptionsOf } from '../run.ts';
+import { checkSpecialOptions, ITERATION_OPTIONS, readSymmetric } from '../input.ts';
+import type { RunReport } from '../run.ts';
 import { type Family, followCurves, type Window } from './curves.ts';
 
 /** The target chooses the curves, at the first parameter. It and the other options of `eigsh` mean what they do there. */
@@ -93,13 +94,7 @@ export async function followEigenpairs(
   const { rows } = latest.matrix;
   const mass = options.mass === undefined ? undefined : readSymmetric(options.mass, 'the mass matrix', rows);
   const massTimes = (x: Dense): Dense => (mass ? multiplyColumns(mass, x) : x);
-  const shared = {
-    ...runOptionsOf(options),
-    mass,
-    tol: options.tol,
-    maxIterations: options.maxIterations,
-    method: options.method,
-  };
+  const { smallest, largest, interval, near, k, ...shared } = request;
   const warnings = new Set<string>();
   const stats = { iterations: 0, matvecs: 0 };
   let converged = true;
@@ -109,12 +104,8 @@ export async function followEigenpairs(
     converged &&= found.converged;
     stats.iterations += found.stats.iterations;
     stats.matvecs += found.stats.matvecs;
-    return {
-      t,
-      values: found.values,
-      residuals: found.residuals,
-      vectors: { rows, cols: found.values.length, data: found.vectors },
-    };
+    const { values, residuals, vectors } = found;
+    return { t, values, residuals, vectors: { rows, cols: values.length, data: vectors } };
   }
   const tools: Family = {
     rows,
@@ -123,13 +114,8 @@ export async function followEigenpairs(
     async correct(t, count, curves, guess) {
       if (t !== latest.t) latest = { t, matrix: readSymmetric(await family(t), `the matrix at t = ${t}`, rows) };
       // No check of completeness is needed: a curve that is missing from the window shows in the overlaps.
-      const warm = {
-        ...shared,
-        ...aim(options, curves).target(count),
-        initial: guess.data,
-        completeness: 'unchecked',
-      } as const;
-      return windowOf(t, await eigsh(latest.matrix, warm));
+      const warm = { mass, initial: guess.data, completeness: 'unchecked' } as const;
+      return windowOf(t, await eigsh(latest.matrix, { ...shared, ...aim(options, curves).target(count), ...warm }));
     },
   };
 

@@ -6,14 +6,8 @@ import type { EigenResult, Stats } from '../../request/types.ts';
 import type { MatrixInput } from '../../sparse/convert.ts';
 import { analyse, countInertia } from '../../sparse/factor/index.ts';
 import { shifted } from '../../sparse/spectral.ts';
-import {
-  checkSpecialOptions,
-  ITERATION_OPTIONS,
-  type IterationOptions,
-  readIndices,
-  readSymmetric,
-  runOptionsOf,
-} from '../run.ts';
+import { checkSpecialOptions, ITERATION_OPTIONS, readIndices, readSymmetric } from '../input.ts';
+import type { IterationOptions } from '../run.ts';
 import { homotopy } from './continuation.ts';
 
 /** The options of `homotopyEigenpairs`. */
@@ -24,6 +18,7 @@ export interface HomotopyOptions extends IterationOptions {
   blockRows?: number;
 }
 
+/** A dense block of this order is solved in about a millisecond. */
 const BLOCK_ROWS = 100;
 /** Before the last step, pairs serve only as the next prediction. */
 const PASSING_TOL = 1e-3;
@@ -40,32 +35,26 @@ const MAX_FLOPS = 1e12;
 export async function homotopyEigenpairs(matrix: MatrixInput, options: HomotopyOptions): Promise<EigenResult> {
   const started = performance.now();
   checkSpecialOptions(options, [...ITERATION_OPTIONS, 'indices', 'blockRows']);
-  const { indices, blockRows = BLOCK_ROWS, tol, maxIterations, signal } = options;
+  const { indices, blockRows = BLOCK_ROWS, ...passed } = options;
   if (indices === undefined)
     throw invalid('`indices` is needed: the first and the last eigenpair wanted, such as [0, 9].');
   checkWhole('blockRows', blockRows, 1);
   const a = readSymmetric(matrix, 'the matrix');
   const [first, end] = readIndices(indices, a.rows);
   const analysis = analyse(a, { maxFlops: MAX_FLOPS });
-  if (!analysis)
+  if (!analysis) {
     throw new WebeigsError(
       'TOO_LARGE',
       'The matrix fills in too much for inertia counts; use `eigsh` with `interval`.',
     );
+  }
 
   const costs: Stats[] = [];
   const { pairs, offset, interval } = await homotopy(a, first, end, blockRows, {
-    countBelow: async (blend, x) => (await countInertia(shifted(blend, x), analysis, signal)).inertia.negative,
+    countBelow: async (blend, x) => (await countInertia(shifted(blend, x), analysis, options.signal)).inertia.negative,
     async correct(blend, near, k, guess, isLast) {
-      const accuracy = isLast ? { tol } : ({ tol: PASSING_TOL, completeness: 'unchecked' } as const);
-      const found = await eigsh(blend, {
-        ...runOptionsOf(options),
-        near,
-        k,
-        initial: guess.data,
-        maxIterations,
-        ...accuracy,
-      });
+      const accuracy = isLast ? {} : ({ tol: PASSING_TOL, completeness: 'unchecked' } as const);
+      const found = await eigsh(blend, { ...passed, near, k, initial: guess.data, ...accuracy });
       costs.push(found.stats);
       return found;
     },
@@ -78,21 +67,9 @@ export async function homotopyEigenpairs(matrix: MatrixInput, options: HomotopyO
     values.every((value, j) => value + errorBounds[j] >= interval[0] && value - errorBounds[j] <= interval[1]);
   const wanted = (list: Float64Array, size = 1): Float64Array =>
     list.slice(offset * size, (offset + end - first) * size);
-  return resultOf(
-    {
-      ...pairs,
-      values: wanted(values),
-      residuals: wanted(residuals),
-      errorBounds: wanted(errorBounds),
-      vectors: wanted(vectors, a.rows),
-      converged: isProved,
-      completeness: isProved ? 'proved' : 'unchecked',
-      warnings: [
-        ...pairs.warnings,
-        ...(isProved ? [] : ['The indices are not confirmed: the pairs found do not match the inertia counts.']),
-      ],
-      stats: costs.reduce(addStats),
-    },
-    started,
-  );
+  const doubts = isProved ? [] : ['The indices are not confirmed: the pairs found do not match the inertia counts.'];
+  const chosen = { values: wanted(values), residuals: wanted(residuals), errorBounds: wanted(errorBounds) };
+  const proof = { converged: isProved, completeness: isProved ? 'proved' : 'unchecked' } as const;
+  const whole = { warnings: [...pairs.warnings, ...doubts], stats: costs.reduce(addStats) };
+  return resultOf({ ...pairs, ...chosen, vectors: wanted(vectors, a.rows), ...proof, ...whole }, started);
 }

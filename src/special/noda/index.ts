@@ -1,5 +1,4 @@
 import { dot, mix, norm } from '../../dense/vector.ts';
-import { WebeigsError } from '../../errors.ts';
 import { scaleFor } from '../../problem/scaling.ts';
 import { check } from '../../request/checks.ts';
 import { DEFAULT_TOL } from '../../request/request.ts';
@@ -8,23 +7,9 @@ import type { MatrixInput } from '../../sparse/convert.ts';
 import { type CsrMatrix, multiplyVector } from '../../sparse/csr.ts';
 import { normBound } from '../../sparse/spectral.ts';
 import { borderedSolver } from '../bordered.ts';
-import {
-  checkSpecialOptions,
-  ITERATION_OPTIONS,
-  type IterationOptions,
-  type RunReport,
-  readSymmetric,
-  runMetered,
-  scaled,
-} from '../run.ts';
-import {
-  isZMatrix,
-  monotoneIteration,
-  type NodaOutcome,
-  type NodaSettings,
-  notMonotone,
-  perronIteration,
-} from './iteration.ts';
+import { checkSpecialOptions, ITERATION_OPTIONS, invalidMatrix, readSymmetric, scaled } from '../input.ts';
+import { type IterationOptions, type RunReport, runMetered } from '../run.ts';
+import { monotoneIteration, type NodaResult, perronIteration, rowOfPositiveCoupling } from './iteration.ts';
 
 /** The options of `monotonePair`. */
 export interface MonotoneOptions extends IterationOptions {
@@ -45,11 +30,12 @@ export interface PositivePair extends RunReport {
   readonly warnings: readonly string[];
 }
 
+/** The iteration is linear at first, for longer the more localised the vector is, and then quadratic. */
 const MAX_ITERATIONS = 200;
 
-const STOPS: Record<NodaOutcome['stop'], string[]> = {
+const STOPS: Record<NodaResult['stop'], string[]> = {
   tol: [],
-  rounding: ['Rounding holds the residual above `tol`; the bracket is still true.'],
+  rounding: ['The residual cannot fall below `tol`, because of rounding; the bracket is still true.'],
   iterations: ['Stopped by `maxIterations`; raise it to go on.'],
   sign: [
     'An iterate lost its sign, so the one before is returned. The matrix is ill-conditioned or not monotone; use `eigsh`.',
@@ -63,7 +49,7 @@ function readIrreducible(input: MatrixInput): CsrMatrix {
   const { count } = connectedComponents(matrix);
   if (count === 1) return matrix;
   const remedy = 'pass one of them at a time, or use `eigsh`';
-  throw new WebeigsError('INVALID_MATRIX', `The matrix is reducible: its graph has ${count} components; ${remedy}.`);
+  throw invalidMatrix(`The matrix is reducible: its graph has ${count} components; ${remedy}.`);
 }
 
 /**
@@ -82,22 +68,14 @@ function bracketOf(a: CsrMatrix, x: Float64Array, side: 'largest' | 'smallest'):
   return [Math.max(0, least), norm(image) + slack];
 }
 
-function positivePair(
-  given: CsrMatrix,
-  side: 'largest' | 'smallest',
-  options: MonotoneOptions,
-  iteration: (a: CsrMatrix, settings: NodaSettings) => Promise<NodaOutcome>,
-): Promise<PositivePair> {
+function positivePair(given: CsrMatrix, side: 'largest' | 'smallest', options: MonotoneOptions): Promise<PositivePair> {
   const { tol = DEFAULT_TOL, maxIterations = MAX_ITERATIONS, relaxation } = options;
   const scale = scaleFor(normBound(given));
   const a = scaled(given, scale);
   return runMetered(options, async (ws, meter) => {
-    const { vector, iterations, stop } = await iteration(a, {
-      tol,
-      maxIterations,
-      relaxation,
-      solve: borderedSolver(ws, meter),
-    });
+    const iteration = side === 'largest' ? perronIteration : monotoneIteration;
+    const solve = borderedSolver(ws, meter);
+    const { vector, iterations, stop } = await iteration(a, { tol, maxIterations, relaxation, solve });
     meter.iterations = iterations;
     const image = multiplyVector(a, vector);
     const [lower, upper] = bracketOf(a, vector, side);
@@ -108,7 +86,7 @@ function positivePair(
       bracket: [lower / scale, upper / scale] as const,
       residual: norm(mix(1, image, -value, vector)) / scale,
       converged: stop === 'tol' || stop === 'rounding',
-      warnings: [...STOPS[stop], ...(side === 'smallest' && !isZMatrix(a) ? [ASSUMED] : [])],
+      warnings: [...STOPS[stop], ...(side === 'smallest' && rowOfPositiveCoupling(a) !== undefined ? [ASSUMED] : [])],
     };
   });
 }
@@ -125,27 +103,11 @@ export async function perronPair(matrix: MatrixInput, options: IterationOptions 
   const b = readIrreducible(matrix);
   const negative = b.data.find((entry) => entry < 0);
   if (negative !== undefined) {
-    throw new WebeigsError(
-      'INVALID_MATRIX',
+    throw invalidMatrix(
       `A Perron pair needs a nonnegative matrix, but an entry is ${negative}; use \`eigsh\` with \`largest\`.`,
     );
   }
-  return positivePair(b, 'largest', options, perronIteration);
-}
-
-/** Looks for a negative entry in the column of the inverse where one is likeliest: that of the largest positive coupling. */
-async function probeInverse(a: CsrMatrix, { solve }: NodaSettings): Promise<void> {
-  let [suspect, largest] = [0, 0];
-  for (let i = 0; i < a.rows; i++) {
-    for (let p = a.indptr[i]; p < a.indptr[i + 1]; p++)
-      if (a.indices[p] !== i && a.data[p] > largest) [suspect, largest] = [i, a.data[p]];
-  }
-  if (largest === 0) return;
-  const unit = new Float64Array(a.rows).fill(1, suspect, suspect + 1);
-  const [column] = await solve(a, [], [unit], 1e-10);
-  const noise = 1e-4 * norm(column);
-  if (column.some((entry) => entry < -noise))
-    throw notMonotone(`column ${suspect} of its inverse has a negative entry`);
+  return positivePair(b, 'largest', options);
 }
 
 /**
@@ -157,14 +119,7 @@ async function probeInverse(a: CsrMatrix, { solve }: NodaSettings): Promise<void
  */
 export async function monotonePair(matrix: MatrixInput, options: MonotoneOptions = {}): Promise<PositivePair> {
   checkSpecialOptions(options, [...ITERATION_OPTIONS, 'relaxation']);
-  check(
-    'relaxation',
-    options.relaxation,
-    (x) => typeof x === 'number' && x >= 0 && x < 1,
-    'a number from 0 to below 1',
-  );
-  return positivePair(readIrreducible(matrix), 'smallest', options, async (a, settings) => {
-    await probeInverse(a, settings);
-    return monotoneIteration(a, settings);
-  });
+  const isShare = (x: number): boolean => typeof x === 'number' && x >= 0 && x < 1;
+  check('relaxation', options.relaxation, isShare, 'a number from 0 to below 1');
+  return positivePair(readIrreducible(matrix), 'smallest', options);
 }

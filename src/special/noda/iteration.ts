@@ -2,21 +2,20 @@
 //
 // Inverse iteration whose shift is a bound on the eigenvalue, so that the shifted inverse has no negative entry and
 // every iterate stays positive. The bound improves with each iterate, in the end quadratically.
+
 import { dot, mix, norm, normalised } from '../../dense/vector.ts';
-import { WebeigsError } from '../../errors.ts';
+import type { WebeigsError } from '../../errors.ts';
 import { type CsrMatrix, multiplyVector } from '../../sparse/csr.ts';
 import { normBound, shifted } from '../../sparse/spectral.ts';
-import type { BorderedSolver } from '../bordered.ts';
+import type { BorderedSolver, NewtonSettings } from '../bordered.ts';
+import { invalidMatrix } from '../input.ts';
 
-export interface NodaSettings {
-  readonly tol: number;
-  readonly maxIterations: number;
+export interface NodaSettings extends NewtonSettings {
   /** The paper's gamma, in [0, 1): how inexact the inner solves may be. By default it falls with the bound's progress. */
   readonly relaxation?: number;
-  readonly solve: BorderedSolver;
 }
 
-export interface NodaOutcome {
+export interface NodaResult {
   /** Of unit length, and strictly positive. */
   readonly vector: Float64Array;
   readonly iterations: number;
@@ -26,23 +25,29 @@ export interface NodaOutcome {
 
 /** The residual that rounding leaves, relative to the norm of the matrix. */
 const ROUNDING = 8 * Number.EPSILON;
+/** Of one solve. Each gains five digits or more, even in f32. */
 const REFINEMENTS = 4;
+/** The sweeps of `repair` end sooner, unless the vector decays along a winding path. */
 const REPAIR_SWEEPS = 60;
 /** Entries that decay away from a localised peak stop here, short of underflow. */
 const LEAST_ENTRY = 1e-290;
 /** The gamma of the one solve that finds a first bound. */
 const FIRST_RELAXATION = 1e-3;
+/** The residual for a column of the inverse, and the share of its norm that a solve in f32 may still get wrong. */
+const PROBE = { tol: 1e-10, noise: 1e-4 };
 
 const least = (x: Float64Array): number => x.reduce((a, b) => Math.min(a, b));
 const greatest = (x: Float64Array): number => x.reduce((a, b) => Math.max(a, b));
 const quotients = (x: Float64Array, y: Float64Array): Float64Array => x.map((entry, i) => entry / y[i]);
 
-/** Whether no entry off the diagonal is positive. If A x > 0 for some x > 0, such a matrix is monotone. */
-export function isZMatrix({ rows, indptr, indices, data }: CsrMatrix): boolean {
-  for (let i = 0; i < rows; i++) {
-    for (let p = indptr[i]; p < indptr[i + 1]; p++) if (data[p] > 0 && indices[p] !== i) return false;
+/** The row of the largest positive entry off the diagonal. Without one, A is a Z-matrix: monotone if some A x > 0. */
+export function rowOfPositiveCoupling({ rows, indptr, indices, data }: CsrMatrix): number | undefined {
+  let row: number | undefined;
+  for (let i = 0, largest = 0; i < rows; i++) {
+    for (let p = indptr[i]; p < indptr[i + 1]; p++)
+      if (indices[p] !== i && data[p] > largest) [row, largest] = [i, data[p]];
   }
-  return true;
+  return row;
 }
 
 /**
@@ -74,8 +79,8 @@ async function invert(
  */
 function repair({ rows, indptr, indices, data }: CsrMatrix, v: Float64Array, b: Float64Array): Float64Array {
   const repaired = v.map((entry) => Math.max(entry, LEAST_ENTRY));
-  for (let sweep = 0, settled = false; sweep < REPAIR_SWEEPS && !settled; sweep++) {
-    settled = true;
+  for (let sweep = 0, isRepaired = false; sweep < REPAIR_SWEEPS && !isRepaired; sweep++) {
+    isRepaired = true;
     for (let step = 0; step < rows; step++) {
       const i = sweep % 2 ? rows - 1 - step : step;
       let [sum, diagonal] = [b[i], 0];
@@ -84,7 +89,7 @@ function repair({ rows, indptr, indices, data }: CsrMatrix, v: Float64Array, b: 
         else sum -= data[p] * repaired[indices[p]];
       }
       if (diagonal <= 0 || Math.abs(sum - diagonal * repaired[i]) <= b[i] / 8 + ROUNDING * sum) continue;
-      settled &&= sum < diagonal * LEAST_ENTRY && repaired[i] === LEAST_ENTRY;
+      isRepaired &&= sum < diagonal * LEAST_ENTRY && repaired[i] === LEAST_ENTRY;
       repaired[i] = Math.max(sum / diagonal, LEAST_ENTRY);
     }
   }
@@ -104,7 +109,7 @@ async function iterate(
   bound: number,
   settings: NodaSettings,
   step: NodaStep,
-): Promise<NodaOutcome> {
+): Promise<NodaResult> {
   const rounding = 8 * ROUNDING * normBound(a);
   for (let iterations = 0, gamma = 0.5; ; iterations++) {
     const residual = norm(mix(1, multiplyVector(a, x), -bound, x));
@@ -121,7 +126,7 @@ async function iterate(
 const uniform = (rows: number): Float64Array => normalised(new Float64Array(rows).fill(1));
 
 /** The Perron vector of a nonnegative irreducible B. The bound s falls to the spectral radius. */
-export function perronIteration(b: CsrMatrix, settings: NodaSettings): Promise<NodaOutcome> {
+export function perronIteration(b: CsrMatrix, settings: NodaSettings): Promise<NodaResult> {
   const boundFrom = (x: Float64Array): number => greatest(quotients(multiplyVector(b, x), x));
   const start = uniform(b.rows);
   return iterate(b, start, boundFrom(start), settings, async (x, s, gamma) => {
@@ -133,14 +138,23 @@ export function perronIteration(b: CsrMatrix, settings: NodaSettings): Promise<N
   });
 }
 
-export function notMonotone(evidence: string): WebeigsError {
+function notMonotone(evidence: string): WebeigsError {
   const remedy = 'Use `eigsh` with `near: 0` for its smallest eigenvalue.';
-  return new WebeigsError('INVALID_MATRIX', `The matrix is singular or not monotone: ${evidence}. ${remedy}`);
+  return invalidMatrix(`The matrix is singular or not monotone: ${evidence}. ${remedy}`);
+}
+
+/** Looks for a negative entry in one column of the inverse. That of the largest positive coupling is the likeliest. */
+async function probeInverse(a: CsrMatrix, suspect: number, solve: BorderedSolver): Promise<void> {
+  const [column] = await solve(a, [], [new Float64Array(a.rows).fill(1, suspect, suspect + 1)], PROBE.tol);
+  if (least(column) < -PROBE.noise * norm(column))
+    throw notMonotone(`column ${suspect} of its inverse has a negative entry`);
 }
 
 /** The positive eigenvector of an irreducible A with A^-1 >= 0. The bound, the paper's 1 / s, rises to the eigenvalue. */
-export async function monotoneIteration(a: CsrMatrix, settings: NodaSettings): Promise<NodaOutcome> {
-  const signsAreKnown = isZMatrix(a);
+export async function monotoneIteration(a: CsrMatrix, settings: NodaSettings): Promise<NodaResult> {
+  const suspect = rowOfPositiveCoupling(a);
+  if (suspect !== undefined) await probeInverse(a, suspect, settings.solve);
+  const signsAreKnown = suspect === undefined;
   async function solvePositive(bound: number, x: Float64Array, gamma: number): ReturnType<typeof invert> {
     const matrix = shifted(a, bound);
     const { v, pivot } = await invert(matrix, x, gamma * least(x), settings.solve);

@@ -3,7 +3,8 @@ import { WebeigsError } from '../../errors.ts';
 import { scaleFor } from '../../problem/scaling.ts';
 import { checkRange, invalid } from '../../request/checks.ts';
 import type { RunOptions } from '../../request/types.ts';
-import { checkSpecialOptions, type RunReport, readIndices, runMetered } from '../run.ts';
+import { checkSpecialOptions, invalidMatrix, readIndices } from '../input.ts';
+import { type RunReport, runMetered } from '../run.ts';
 import { type Counter, evaluate, sturmEigenvalues, type Tridiagonal } from './sturm.ts';
 
 /** With neither `indices` nor `interval`, all eigenvalues are found. */
@@ -34,7 +35,7 @@ const ERROR = 6 * Number.EPSILON;
 function readEntries(name: string, entries: ArrayLike<number>): Float64Array {
   const isList = Array.isArray(entries) || ArrayBuffer.isView(entries);
   if (!isList || !Array.from(entries).every(Number.isFinite)) {
-    throw new WebeigsError('INVALID_MATRIX', `The ${name} must be an array of finite numbers.`);
+    throw invalidMatrix(`The ${name} must be an array of finite numbers.`);
   }
   return Float64Array.from(entries);
 }
@@ -47,19 +48,15 @@ function readTridiagonal(
   const [d, e] = [readEntries('diagonal', diagonal), readEntries('off-diagonal', offDiagonal)];
   if (e.length !== d.length - 1) {
     const found = `The diagonal has ${d.length} entries and the off-diagonal ${e.length}`;
-    throw new WebeigsError('INVALID_MATRIX', `${found}; they must have n and n - 1, with n at least 1.`);
+    throw invalidMatrix(`${found}; they must have n and n - 1, with n at least 1.`);
   }
   const norm = d.reduce(
     (max, entry, i) => Math.max(max, Math.abs(entry) + Math.abs(e[i - 1] ?? 0) + Math.abs(e[i] ?? 0)),
     0,
   );
   const scale = scaleFor(norm);
-  return {
-    diagonal: d.map((entry) => scale * entry),
-    squares: d.map((_, i) => (scale * (e[i - 1] ?? 0)) ** 2),
-    scale,
-    norm,
-  };
+  const squares = d.map((_, i) => (scale * (e[i - 1] ?? 0)) ** 2);
+  return { diagonal: d.map((entry) => scale * entry), squares, scale, norm };
 }
 
 async function counterFor(ws: Workspace, t: Tridiagonal, signal?: AbortSignal): Promise<Counter> {
@@ -104,10 +101,8 @@ export async function tridiagonalEigenvalues(
       meter.iterations++;
       return count(shifts);
     };
-    const found =
-      t.norm > 0
-        ? await sturmEigenvalues(t, { lanes, count: counted }, first, end, signal)
-        : new Float64Array(end - first);
+    const counter = { lanes, count: counted };
+    const found = t.norm > 0 ? await sturmEigenvalues(t, counter, first, end, signal) : new Float64Array(end - first);
     return { values: found.map((value) => value / t.scale), firstIndex: first, errorBound: ERROR * t.norm };
   });
 }

@@ -2,9 +2,9 @@
 //
 // The number of negative pivots of T - x I is the number of eigenvalues below x, and counts at different points are
 // independent. Multisection on the device confines each eigenvalue as far as f32 can; the host finishes in f64.
-import { nextTurn } from '#host/turn';
+
 import { range } from '../../dense/matrix.ts';
-import { throwIfAborted } from '../../errors.ts';
+import { checkpoint } from '../../dense/work.ts';
 
 /** A tridiagonal matrix of norm at most 1. `squares[i]` is the square of the entry to the left of `diagonal[i]`. */
 export interface Tridiagonal {
@@ -56,10 +56,7 @@ export async function evaluate(
   };
   const rowsPerTurn = Math.ceil(PIVOTS_PER_TURN / shifts.length);
   for (let i = 0; i < diagonal.length; i++) {
-    if (i % rowsPerTurn === 0) {
-      await nextTurn();
-      throwIfAborted(signal);
-    }
+    if (i % rowsPerTurn === 0) await checkpoint(signal);
     advance(diagonal[i], squares[i]);
   }
   return { counts, slopes };
@@ -135,21 +132,13 @@ export async function sturmEigenvalues(
 ): Promise<Float64Array> {
   if (first === end) return new Float64Array(0);
   const cells = await multisect(counter, { lo: -1, hi: 1, first, end });
-  const searches = cells.flatMap(({ lo, hi, first, end }) =>
-    range(first, end).map((index) => ({
-      index,
-      lo: lo - SINGLE_ERROR,
-      hi: hi + SINGLE_ERROR,
-      x: (lo + hi) / 2,
-      move: Infinity,
-    })),
-  );
+  const searches = cells.flatMap(({ lo, hi, first, end }) => {
+    const bracket = { lo: lo - SINGLE_ERROR, hi: hi + SINGLE_ERROR };
+    return range(first, end).map((index) => ({ index, ...bracket, x: (lo + hi) / 2, move: Infinity }));
+  });
   for (let open = searches, step = 0; open.length > 0; step++) {
-    const { counts, slopes } = await evaluate(
-      t,
-      Float64Array.from(open, ({ x }) => x),
-      signal,
-    );
+    const shifts = Float64Array.from(open, ({ x }) => x);
+    const { counts, slopes } = await evaluate(t, shifts, signal);
     open = open.filter((search, j) => refine(search, counts[j], slopes[j], step));
   }
   return Float64Array.from(searches, ({ x }) => x).sort();

@@ -1,6 +1,5 @@
 import { eigsh } from '../../api/eigsh.ts';
 import type { Meter } from '../../block/meter.ts';
-import { WebeigsError } from '../../errors.ts';
 import { scaleFor } from '../../problem/scaling.ts';
 import { check, invalid } from '../../request/checks.ts';
 import { DEFAULT_TOL } from '../../request/request.ts';
@@ -10,17 +9,10 @@ import type { MatrixInput } from '../../sparse/convert.ts';
 import { type CsrMatrix, gershgorin } from '../../sparse/csr.ts';
 import { normBound } from '../../sparse/spectral.ts';
 import { borderedSolver } from '../bordered.ts';
-import {
-  checkSpecialOptions,
-  ITERATION_OPTIONS,
-  type IterationOptions,
-  type RunReport,
-  readSymmetric,
-  runMetered,
-  runOptionsOf,
-  scaled,
-} from '../run.ts';
-import { type LowestPairs, minimax, nearestTriplet, ritzTriplets, twoDimensionalRqi } from './rqi.ts';
+import { checkSpecialOptions, ITERATION_OPTIONS, invalidMatrix, readSymmetric, scaled } from '../input.ts';
+import { type IterationOptions, type RunReport, runMetered } from '../run.ts';
+import { type LowestPairs, minimax } from './minimax.ts';
+import { nearestTriplet, ritzTriplets, twoDimensionalRqi } from './rqi.ts';
 
 /** The options of `twoDimensionalPair`. */
 export interface TwoDimensionalOptions extends IterationOptions {
@@ -61,6 +53,8 @@ const MAX_MINIMAX_ITERATIONS = 6;
 const START_TOL = 1e-6;
 /** The backward error that rounding leaves. */
 const FLOOR = 4 * Number.EPSILON;
+/** The bounds of the minimax cannot close further than the error bounds of eigenvalues, in rounding units. */
+const LEAST_GAP_ULPS = 4096;
 
 async function meteredEigsh(meter: Meter, matrix: CsrMatrix, options: EigshOptions): Promise<EigenResult> {
   const result = await eigsh(matrix, options);
@@ -81,27 +75,21 @@ export async function twoDimensionalPair(
   options: TwoDimensionalOptions,
 ): Promise<TwoDimensionalPair> {
   checkSpecialOptions(options, [...ITERATION_OPTIONS, 'start']);
-  const { start, tol = DEFAULT_TOL, maxIterations = MAX_ITERATIONS } = options;
+  const { start, tol = DEFAULT_TOL, maxIterations = MAX_ITERATIONS, ...run } = options;
   if (start === undefined) throw invalid('`start` is needed: a guess such as { mu: 0, value: 1 }.');
   check('start', start, (x) => Number.isFinite(x?.mu) && Number.isFinite(x?.value), '{ mu, value }, both finite');
   const a = readSymmetric(A, 'A');
   const c = readSymmetric(C, 'C', a.rows);
   const [bottom, top] = gershgorin(c);
   if (bottom >= 0 || top <= 0) {
-    throw new WebeigsError('INVALID_MATRIX', 'C must have eigenvalues of both signs, and this one is semidefinite.');
+    throw invalidMatrix('C must have eigenvalues of both signs, and this one is semidefinite.');
   }
   const [scaleA, scaleC] = [scaleFor(normBound(a)), scaleFor(normBound(c))];
   const pencil = { a: scaled(a, scaleA), c: scaled(c, scaleC) };
   const guess = { mu: (start.mu * scaleA) / scaleC, value: start.value * scaleA };
 
   return runMetered(options, async (ws, meter) => {
-    const nearby = {
-      ...runOptionsOf(options),
-      near: guess.value,
-      k: 2,
-      tol: START_TOL,
-      completeness: 'unchecked',
-    } as const;
+    const nearby = { ...run, near: guess.value, k: 2, tol: START_TOL, completeness: 'unchecked' } as const;
     const { vector } = await meteredEigsh(meter, addSparse(1, pencil.a, -guess.mu, pencil.c), nearby);
     const first = nearestTriplet(ritzTriplets(pencil, vector(0), vector(1)), guess);
     const settings = { tol: Math.max(tol, FLOOR * Math.sqrt(a.rows)), maxIterations, solve: borderedSolver(ws, meter) };
@@ -109,7 +97,7 @@ export async function twoDimensionalPair(
     meter.iterations = iterations;
     const converged = found.backwardError <= settings.tol;
     const warning = converged
-      ? 'Rounding holds the backward error above `tol`.'
+      ? 'The backward error cannot fall below `tol`, because of rounding.'
       : `No solution was reached in ${iterations} steps; try another \`start\`, and check that C is indefinite.`;
     const warnings = found.backwardError <= tol ? [] : [warning];
     return { ...found, mu: (found.mu * scaleC) / scaleA, value: found.value / scaleA, converged, warnings };
@@ -134,11 +122,10 @@ export async function minimaxRayleigh(
   const scale = scaleFor(Math.max(normBound(a), normBound(b)));
 
   return runMetered(options, async (ws, meter) => {
-    // The bounds cannot close further than the error bounds of the engine's eigenvalues.
-    const tol = Math.max(options.tol ?? DEFAULT_TOL, 4096 * ws.engine.epsilon.double);
+    const tol = Math.max(options.tol ?? DEFAULT_TOL, LEAST_GAP_ULPS * ws.engine.epsilon.double);
     const lowest: LowestPairs = async (matrix, smallest, vectors) => {
       const initial = vectors.length > 0 ? vectors : undefined;
-      const found = await meteredEigsh(meter, matrix, { ...runOptionsOf(options), smallest, initial, tol: tol / 10 });
+      const found = await meteredEigsh(meter, matrix, { ...options, smallest, initial, tol: tol / 10 });
       const isLowest = found.converged && found.completeness !== 'unchecked';
       return Array.from(found.values, (value, i) => ({
         value,

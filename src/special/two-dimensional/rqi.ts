@@ -9,7 +9,7 @@ import { randomEntry } from '../../random.ts';
 import { addSparse } from '../../sparse/algebra.ts';
 import { type CsrMatrix, multiplyVector } from '../../sparse/csr.ts';
 import { normBound, shifted } from '../../sparse/spectral.ts';
-import type { BorderedSolver } from '../bordered.ts';
+import type { NewtonSettings } from '../bordered.ts';
 
 export interface Triplet {
   readonly mu: number;
@@ -22,11 +22,8 @@ export interface Pencil {
   readonly c: CsrMatrix;
 }
 
-export interface RqiSettings {
-  readonly tol: number;
-  readonly maxIterations: number;
-  readonly solve: BorderedSolver;
-}
+/** Solves to a tenth of the backward error keep the convergence quadratic. Far from a solution, this is the limit. */
+const ROUGHEST_SOLVE = 1e-4;
 
 /** An orthonormal basis of the plane of u and v, whose first vector is along u. Any plane through u, if they are parallel. */
 function planeOf(u: Float64Array, v: Float64Array): Float64Array[] {
@@ -42,10 +39,8 @@ export function ritzTriplets({ a, c }: Pencil, u: Float64Array, v: Float64Array)
   // Rotate the plane's basis so that it diagonalises C, with c1 >= c2.
   const plane = planeOf(u, v);
   const images = plane.map((w) => multiplyVector(c, w));
-  const {
-    values: [c2, c1],
-    vectors: { data: turn },
-  } = eigh(tabulate(2, 2, (i, j) => dot(plane[i], images[j])));
+  const { values, vectors } = eigh(tabulate(2, 2, (i, j) => dot(plane[i], images[j])));
+  const [[c2, c1], turn] = [values, vectors.data];
   const [v2, v1] = [0, 2].map((p) => mix(turn[p], plane[0], turn[p + 1], plane[1]));
 
   if (c1 > 0 && c2 < 0) {
@@ -85,7 +80,7 @@ function backwardError({ a, c }: Pencil, { mu, value, vector: x }: Triplet): num
 export async function twoDimensionalRqi(
   pencil: Pencil,
   start: Triplet,
-  { tol, maxIterations, solve }: RqiSettings,
+  { tol, maxIterations, solve }: NewtonSettings,
 ): Promise<Triplet & { iterations: number; backwardError: number }> {
   for (let triplet = start, iterations = 0; ; iterations++) {
     const eta = backwardError(pencil, triplet);
@@ -95,82 +90,9 @@ export async function twoDimensionalRqi(
     const { mu, value, vector } = triplet;
     const s = shifted(addSparse(1, pencil.a, -mu, pencil.c), value);
     const border = planeOf(vector, multiplyVector(pencil.c, vector));
-    const corrections = await solve(
-      s,
-      border,
-      border.map((q) => multiplyVector(s, q)),
-      Math.min(eta, 1e-3) / 10,
-    );
+    const images = border.map((q) => multiplyVector(s, q));
+    const corrections = await solve(s, border, images, Math.min(eta / 10, ROUGHEST_SOLVE));
     const [u, v] = border.map((q, j) => mix(1, q, -1, corrections[j]));
     triplet = nearestTriplet(ritzTriplets(pencil, u, v), triplet);
   }
-}
-
-/** The `count` lowest eigenpairs of a matrix, from approximate vectors. */
-export type LowestPairs = (
-  matrix: CsrMatrix,
-  count: number,
-  initial: Float64Array[],
-) => Promise<{ value: number; error: number; vector: Float64Array }[]>;
-
-/** Enough to close [0, 1] in f64. */
-const BISECTIONS = 53;
-
-/**
- * Minimises max(x^T A x, x^T B x) over unit x. With C = A - B, the minimum is the maximum over [0, 1] of the concave
- * function g(mu), the lowest eigenvalue of A - mu C. So each x bounds it from above, and each mu from below.
- */
-export async function minimax(
-  a: CsrMatrix,
-  b: CsrMatrix,
-  lowest: LowestPairs,
-  settings: RqiSettings,
-): Promise<Triplet & { lowerBound: number; iterations: number; converged: boolean }> {
-  const pencil = { a, c: addSparse(1, a, -1, b) };
-  const quotient = (matrix: CsrMatrix, x: Float64Array): number => dot(x, multiplyVector(matrix, x));
-  const gap = settings.tol * Math.max(normBound(a), normBound(b));
-  const best = {
-    mu: 0,
-    value: Infinity,
-    vector: new Float64Array(0) as Float64Array,
-    lowerBound: -Infinity,
-    iterations: 0,
-  };
-  const isClosed = (): boolean => best.value - best.lowerBound <= gap;
-
-  function offer(vector: Float64Array): void {
-    const value = Math.max(quotient(a, vector), quotient(b, vector));
-    if (value < best.value) Object.assign(best, { value, vector });
-  }
-  async function probe(mu: number, count: number, initial: Float64Array[]): Promise<Float64Array[]> {
-    const pairs = await lowest(addSparse(1 - mu, a, mu, b), count, initial);
-    const lowerBound = pairs[0].value - pairs[0].error;
-    if (lowerBound > best.lowerBound) Object.assign(best, { mu, lowerBound });
-    offer(pairs[0].vector);
-    return pairs.map(({ vector }) => vector);
-  }
-
-  // The answer may be the lowest eigenvector of A or of B. If not, g rises at 0 and falls at 1.
-  const ends = [];
-  for (const mu of [0, 1]) if (!isClosed()) ends.push({ mu, vector: (await probe(mu, 1, []))[0] });
-  for (let cut = 0; cut < BISECTIONS && a.rows > 1 && !isClosed(); cut++) {
-    const mu: number = (ends[0].mu + ends[1].mu) / 2;
-    const [u, v] = await probe(
-      mu,
-      2,
-      ends.map(({ vector }) => vector),
-    );
-    ends[quotient(pencil.c, u) <= 0 ? 0 : 1] = { mu, vector: u };
-    for (const { vector } of ritzTriplets(pencil, ends[0].vector, ends[1].vector)) offer(vector);
-    if (isClosed()) break;
-
-    const [lower] = ritzTriplets(pencil, u, v).sort((p, q) => p.value - q.value);
-    const start = { mu, value: quotient(a, u) - mu * quotient(pencil.c, u), vector: lower.vector };
-    const found = await twoDimensionalRqi(pencil, start, { ...settings, tol: settings.tol / 10 });
-    best.iterations += found.iterations;
-    offer(found.vector);
-    // The iteration may have found a point of a higher curve. Only the lowest eigenvalue there can tell.
-    if (found.vector === best.vector && found.mu > 0 && found.mu < 1) await probe(found.mu, 1, [found.vector]);
-  }
-  return { ...best, converged: isClosed() };
 }

@@ -1,16 +1,16 @@
 import { column } from '../../../dense/matrix.ts';
 import { addSparse } from '../../../sparse/algebra.ts';
-import { assemblePencil } from '../elements/assemble.ts';
 import { interpolationConstants } from '../bounds/bounds.ts';
-import { createSpace } from '../elements/space.ts';
-import { errorIndicators, markBulk } from './estimator.ts';
+import { assemblePencil } from '../elements/assemble.ts';
 import { fieldOf, loadOf, onChildren } from '../elements/fields.ts';
+import { createSpace } from '../elements/space.ts';
+import { softest } from '../equations/materials.ts';
+import { refineModel } from '../equations/model.ts';
+import { areaOf, triangleCount } from '../geometry/mesh.ts';
+import { bisect, cornersInParents } from '../geometry/refine.ts';
 import { inverseOf, mapColumns, ritzPairs } from '../linear-algebra.ts';
 import type { Level } from '../lowest-modes.ts';
-import { softest } from '../equations/materials.ts';
-import { areaOf, triangleCount } from '../geometry/mesh.ts';
-import { refineModel } from '../equations/model.ts';
-import { bisect, cornersInParents } from '../geometry/refine.ts';
+import { errorIndicators, markBulk } from './estimator.ts';
 
 /** The share of the estimated error that each level refines. */
 const BULK = 0.5;
@@ -18,7 +18,11 @@ const BULK = 0.5;
 /** The largest triangle alone sets the lower bound, so none may have more than this many times the mean constant. */
 const OVERSIZE = 3;
 
-/** How many modes to carry for the `k` lowest: with the extra ones, a mode can cross the k-th without being lost. */
+/** As shares of the values' scale: what counts as a rigid motion's zero, and how far below the lowest the shift is. */
+const ZERO_VALUE = 1e-6;
+const SHIFT_MARGIN = 0.05;
+
+/** How many modes to carry for the `k` lowest: with the guard vectors, a mode can cross the k-th without being lost. */
 export function blockSizeFor(k: number): number {
   return k + Math.max(2, Math.ceil(k / 2));
 }
@@ -31,7 +35,7 @@ function valueScale({ space: { model }, pairs: { values } }: Level): number {
 
 function trianglesToRefine(level: Level, k: number): number[] {
   const { space, pairs } = level;
-  const floor = 1e-6 * valueScale(level);
+  const floor = ZERO_VALUE * valueScale(level);
   const relative = new Float64Array(triangleCount(space.model.mesh));
   for (let j = 0; j < k; j++) {
     const indicators = errorIndicators(space, pairs.values[j], column(pairs.vectors, j));
@@ -49,7 +53,7 @@ function trianglesToRefine(level: Level, k: number): number[] {
 export async function nextLevel(level: Level, k: number, signal?: AbortSignal): Promise<Level> {
   const { space: coarse, pairs } = level;
   const refinement = bisect(coarse.model.mesh, coarse.model.edges, trianglesToRefine(level, k));
-  const space = createSpace(refineModel(coarse.model, refinement), coarse.element);
+  const space = createSpace(refineModel(coarse.model, refinement), coarse.element.kind);
 
   // Crouzeix-Raviart spaces are not nested, so the old modes reach the new one as loads, not as vectors.
   const corners = cornersInParents(coarse.model.mesh, refinement);
@@ -58,7 +62,7 @@ export async function nextLevel(level: Level, k: number, signal?: AbortSignal): 
   );
 
   // One shift, just below the block, serves all its columns with one factorisation.
-  const shift = pairs.values[0] - 0.05 * valueScale(level);
+  const shift = pairs.values[0] - SHIFT_MARGIN * valueScale(level);
   const pencil = assemblePencil(space);
   const solve = await inverseOf(addSparse(1, pencil.matrix, -shift, pencil.mass), signal);
   return { space, pairs: ritzPairs(pencil, solve(loads)) };

@@ -1,31 +1,31 @@
 // Bounds on the eigenvalues of the continuous problem, from those of two discrete ones.
 import { diagonalOf } from '../../../sparse/csr.ts';
+import { softest } from '../equations/materials.ts';
+import type { Model } from '../equations/model.ts';
+import { squaredDiameter } from '../geometry/mesh.ts';
 import { type Pencil, ritzPairs } from '../linear-algebra.ts';
 import type { Solution } from '../lowest-modes.ts';
-import { softest } from '../equations/materials.ts';
-import { squaredDiameter } from '../geometry/mesh.ts';
-import type { Model } from '../equations/model.ts';
 
 /** Liu's constant: on a triangle of diameter h, the Crouzeix-Raviart interpolation error has |e| <= LIU h |grad e|. */
 const LIU = 0.1893;
 
+/** Generously, the error of an entry of K as a share of the diagonal entries beside it. */
+const ENTRY_ERROR = 64 * Number.EPSILON;
+
 /** For each triangle, the C^2 for which the interpolation error's mass is at most C^2 times its energy. */
 export function interpolationConstants({ equation, mesh, laws }: Model): Float64Array {
-  // The energy of `clampedForm` is known to exceed only the least mu times the squared gradient.
-  const leastMu = equation === 'elasticity' ? softest(laws) : undefined;
+  // A vector field's energy, in `clampedForm`, is known to exceed only the least mu times the squared gradient.
+  const leastMu = equation.components > 1 ? softest(laws) : undefined;
   return Float64Array.from(
     laws,
     (law, t) => (LIU ** 2 * squaredDiameter(mesh, t) * law.density) / (leastMu ?? law.direct),
   );
 }
 
-/**
- * How far rounding, in assembly and in products with K, may have moved the values of these M-orthonormal vectors.
- * An entry of K is wrong by a few units in the last place of the diagonal entries beside it.
- */
+/** How far rounding, in assembly and in products with K, may have moved the values of these M-orthonormal vectors. */
 function roundingAllowance({ matrix }: Pencil, vectors: Float64Array): number {
   const diagonal = diagonalOf(matrix);
-  return 64 * Number.EPSILON * vectors.reduce((sum, x, p) => sum + diagonal[p % matrix.rows] * x * x, 0);
+  return ENTRY_ERROR * vectors.reduce((sum, x, p) => sum + diagonal[p % matrix.rows] * x * x, 0);
 }
 
 /**

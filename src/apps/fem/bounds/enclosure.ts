@@ -1,11 +1,11 @@
 import type { Dense } from '../../../dense/matrix.ts';
 import type { SolveOptions } from '../../solve-options.ts';
-import { lowerBounds, upperBounds } from './bounds.ts';
-import { createSpace, type Space, suitsCrouzeixRaviart } from '../elements/space.ts';
 import { vertexValues } from '../elements/fields.ts';
+import { createSpace, type Space } from '../elements/space.ts';
 import { mapColumns } from '../linear-algebra.ts';
 import { lowestModes, ROUGH_TOL, type Solution } from '../lowest-modes.ts';
 import type { ShapeModes } from '../types.ts';
+import { lowerBounds, upperBounds } from './bounds.ts';
 
 type Enclosure = Pick<ShapeModes, 'lower' | 'upper' | 'warnings'>;
 
@@ -25,7 +25,7 @@ function averaged({ space, pairs }: Solution, linear: Space): Dense {
 
 /** The solution by linear elements on the same mesh, or undefined if they have no unknowns there. */
 async function conformingSolution(known: Solution, settings: SolveOptions): Promise<Solution | undefined> {
-  if (known.space.element === 'linear') return known;
+  if (known.space.element.conforming) return known;
   const space = createSpace(known.space.model, 'linear');
   const count = known.pairs.values.length;
   if (space.size === 0) return undefined;
@@ -37,15 +37,15 @@ async function conformingSolution(known: Solution, settings: SolveOptions): Prom
 }
 
 async function nonconformingSolution(known: Solution, settings: SolveOptions): Promise<Solution> {
-  if (known.space.element === 'crouzeix-raviart') return known;
+  if (!known.space.element.conforming) return known;
   const space = createSpace(known.space.model, 'crouzeix-raviart');
   return lowestModes(space, known.pairs.values.length, settings);
 }
 
 /** Crouzeix-Raviart elements bound from below and linear ones from above. One of the two has been solved with. */
 export async function encloseValues(solution: Solution, settings: SolveOptions): Promise<Enclosure> {
-  const { model } = solution.space;
-  if (model.equation === 'maxwell') return { warnings: [WITHHELD.cavity] };
+  const { model, element } = solution.space;
+  if (!element.nodal) return { warnings: [WITHHELD.cavity] };
   const count = solution.pairs.values.length;
 
   const linear = await conformingSolution(solution, settings);
@@ -53,7 +53,7 @@ export async function encloseValues(solution: Solution, settings: SolveOptions):
   const warnings = upper.includes(Infinity)
     ? ['The mesh is too coarse to bound every value from above; refine it.']
     : [];
-  if (!suitsCrouzeixRaviart(model)) return { upper, warnings: [...warnings, WITHHELD.freeEdge] };
+  if (!model.equation.nonconformingLaws?.(model)) return { upper, warnings: [...warnings, WITHHELD.freeEdge] };
 
   const lower = lowerBounds(await nonconformingSolution(solution, settings));
   return lower ? { lower, upper, warnings } : { upper, warnings: [...warnings, WITHHELD.unproved] };

@@ -1,15 +1,14 @@
-import { WebeigsError } from '../../../errors.ts';
+import { invalidGeometry } from '../../../io/mesh/mesh.ts';
 import type { BlockFunction } from '../../../request/types.ts';
 import type { CsrMatrix } from '../../../sparse/csr.ts';
 import { Triplets } from '../../../sparse/triplets.ts';
 import { checkOptionNames } from '../../solve-options.ts';
-import { midpointOf } from '../geometry/edges.ts';
-import { chooseElement, createSpace, type ElementKind, gradientOf, meanProduct, type Space } from './space.ts';
-import { helmholtzProjector } from '../equations/helmholtz.ts';
-import type { Pencil } from '../linear-algebra.ts';
 import { fluxOf } from '../equations/materials.ts';
-import { areaOf, barycentricGradients, type PlaneMeshInput, pointAt, toPlaneMesh, triangleCount } from '../geometry/mesh.ts';
 import { createModel, type ModelOptions } from '../equations/model.ts';
+import { areaOf, barycentricGradients, type PlaneMeshInput, toPlaneMesh, triangleCount } from '../geometry/mesh.ts';
+import type { Pencil } from '../linear-algebra.ts';
+import type { ElementKind } from './elements.ts';
+import { createSpace, gradientOf, meanProduct, type Space } from './space.ts';
 
 /** A finite element problem. Every field but `matrix` is an option of `eigsh`. */
 export interface AssembledProblem {
@@ -62,27 +61,10 @@ export function assemblePencil(space: Space): Pencil {
   return { matrix: stiffness.toCsr('symmetric'), mass: mass.toCsr('symmetric') };
 }
 
-function rigidMotions({ model, element, size, ofNode }: Space): Float64Array {
-  const motions = new Float64Array(3 * size);
-  const [x0, y0] = pointAt(model.mesh, model.mesh.triangles[0]);
-  ofNode.forEach((first, node) => {
-    if (first < 0) return;
-    const [x, y] = element === 'linear' ? pointAt(model.mesh, node) : midpointOf(model.mesh, model.edges, node);
-    motions[first] = 1;
-    motions[size + first + 1] = 1;
-    motions.set([y0 - y, x - x0], 2 * size + first);
-  });
-  return motions;
-}
-
 export async function assembleProblem(space: Space, signal?: AbortSignal): Promise<AssembledProblem> {
-  if (space.size === 0) {
-    throw new WebeigsError('INVALID_GEOMETRY', 'The mesh has no unknowns, as its boundary holds them all; refine it.');
-  }
+  if (space.size === 0) invalidGeometry('The mesh has no unknowns, as its boundary holds them all; refine it.');
   const pencil = assemblePencil(space);
-  const { equation } = space.model;
-  if (equation === 'maxwell') return { ...pencil, constraints: await helmholtzProjector(space, pencil.mass, signal) };
-  return equation === 'elasticity' ? { ...pencil, nearNull: rigidMotions(space) } : pencil;
+  return { ...pencil, ...(await space.model.equation.nullSpace?.(space, pencil.mass, signal)) };
 }
 
 /**
@@ -95,5 +77,5 @@ export async function assembleProblem(space: Space, signal?: AbortSignal): Promi
 export async function assemble(mesh: PlaneMeshInput, options: AssembleOptions = {}): Promise<AssembledProblem> {
   checkOptionNames(options, ASSEMBLE_OPTIONS);
   const model = createModel(toPlaneMesh(mesh), options);
-  return assembleProblem(createSpace(model, chooseElement(model, options.element)), options.signal);
+  return assembleProblem(createSpace(model, options.element), options.signal);
 }

@@ -1,7 +1,9 @@
 // A field is a function that is linear on each triangle, stored as the corner values of one triangle after another.
+
 import { triangleOf } from '../geometry/edges.ts';
-import { heldVertices, meanProduct, type Space } from './space.ts';
 import { areaOf, triangleCount } from '../geometry/mesh.ts';
+import { ELEMENTS } from './elements.ts';
+import { meanProduct, type Space } from './space.ts';
 
 /** The field whose unknowns are `x`. */
 export function fieldOf(space: Space, x: Float64Array): Float64Array {
@@ -71,7 +73,7 @@ export function vertexValues(space: Space, x: Float64Array): Float64Array {
     for (let a = 0; a < components; a++) sums[components * vertex + a] += area * field[components * corner + a];
   });
   // A cavity's wall holds only the tangential part of the field.
-  const isHeld = space.element === 'edge' ? undefined : heldVertices(model);
+  const isHeld = space.element.nodal ? ELEMENTS.linear.nodes(model).held : undefined;
   return sums.map((sum, p) => {
     const vertex = Math.floor(p / components);
     return isHeld?.[vertex] || areas[vertex] === 0 ? 0 : sum / areas[vertex];

@@ -2,9 +2,10 @@ import type { BlockFunction } from '../../../request/types.ts';
 import { multiplySparse, transposeSparse } from '../../../sparse/algebra.ts';
 import { type Components, connectedComponents } from '../../../sparse/components.ts';
 import type { CsrMatrix } from '../../../sparse/csr.ts';
+import { multiplyColumns } from '../../../sparse/spectral.ts';
 import { Triplets } from '../../../sparse/triplets.ts';
 import type { Space } from '../elements/space.ts';
-import { inverseOf, times } from '../linear-algebra.ts';
+import { inverseOf } from '../linear-algebra.ts';
 import type { Model } from './model.ts';
 
 /** The groups of vertices that the chosen edges join. */
@@ -46,7 +47,10 @@ export async function helmholtzProjector(space: Space, mass: CsrMatrix, signal?:
   const divergence = multiplySparse(transposeSparse(gradient), mass);
   const solvePoisson = await inverseOf(multiplySparse(divergence, gradient), signal);
   return (x, y, cols) => {
-    const { data } = times(gradient, solvePoisson(times(divergence, { rows: space.size, cols, data: x })));
+    const { data } = multiplyColumns(
+      gradient,
+      solvePoisson(multiplyColumns(divergence, { rows: space.size, cols, data: x })),
+    );
     for (let p = 0; p < data.length; p++) y[p] = x[p] - data[p];
   };
 }

@@ -1,8 +1,6 @@
 import { invalid } from '../../../request/checks.ts';
 import { centroidOf, formatPoint, type PlaneMesh, triangleCount } from '../geometry/mesh.ts';
-
-/** A membrane, a body that moves in its plane, or an electromagnetic cavity. */
-export type Equation = 'laplace' | 'elasticity' | 'maxwell';
+import type { EquationDefinition } from './equations.ts';
 
 /** What a shape is made of. Give only the constants of your equation; those left out are 1. */
 export interface Material {
@@ -38,21 +36,15 @@ export interface Law {
 }
 
 /** Ends the reading of a material; the argument says what is wrong with it. */
-type Refusal = (problem: string) => never;
+export type Refusal = (problem: string) => never;
 
-const CONSTANTS: Record<Equation, readonly string[]> = {
-  laplace: ['tension', 'density'],
-  elasticity: ['mu', 'lambda', 'young', 'poisson', 'plane', 'density'],
-  maxwell: ['permittivity', 'permeability'],
-};
-
-function checkConstants(material: Material, equation: Equation, refuse: Refusal): void {
-  const known = CONSTANTS[equation];
+function checkConstants(material: Material, equation: EquationDefinition, refuse: Refusal): void {
+  const known = equation.constants;
   if (typeof material !== 'object' || material === null)
     refuse(`is ${material}; give an object such as { ${known[0]}: 1 }`);
   for (const [name, value] of Object.entries(material)) {
     if (value === undefined) continue;
-    if (!known.includes(name)) refuse(`has \`${name}\`, but '${equation}' takes only ${known.join(', ')}`);
+    if (!known.includes(name)) refuse(`has \`${name}\`, but '${equation.name}' takes only ${known.join(', ')}`);
     if (name === 'plane') {
       if (value !== 'stress' && value !== 'strain') refuse(`has plane = ${value}; give 'stress' or 'strain'`);
     } else if (!Number.isFinite(value)) {
@@ -63,38 +55,16 @@ function checkConstants(material: Material, equation: Equation, refuse: Refusal)
   }
 }
 
-function lameConstants({ mu, lambda, young, poisson, plane }: Material, refuse: Refusal): [mu: number, lambda: number] {
-  if ((young ?? poisson ?? plane) === undefined) {
-    const [shear, first] = [mu ?? 1, lambda ?? 1];
-    if (first <= -shear) refuse(`is impossible: lambda must exceed -mu = ${-shear}, not be ${first}`);
-    return [shear, first];
-  }
-  if (young === undefined || poisson === undefined || (mu ?? lambda) !== undefined) {
-    refuse('needs either mu and lambda, or young and poisson with an optional plane');
-  }
-  if (poisson <= -1 || poisson > 0.5 || (poisson === 0.5 && plane === 'strain')) {
-    refuse(`is impossible: Poisson's ratio must lie between -1 and 0.5, not be ${poisson}`);
-  }
-  const shear = young / (2 * (1 + poisson));
-  return [shear, (2 * shear * poisson) / (plane === 'strain' ? 1 - 2 * poisson : 1 - poisson)];
-}
-
-function lawOf(material: Material, equation: Equation, where: () => string): Law {
+function lawOf(material: Material, equation: EquationDefinition, where: () => string): Law {
   const refuse: Refusal = (problem) => {
     throw invalid(`The material${where()} ${problem}.`);
   };
   checkConstants(material, equation, refuse);
-  const { tension = 1, density = 1, permittivity = 1, permeability = 1 } = material;
-  if (equation === 'laplace') return { direct: tension, transposed: 0, trace: 0, density };
-  // (D - D^T) : D is the square of the curl.
-  if (equation === 'maxwell')
-    return { direct: 1 / permeability, transposed: -1 / permeability, trace: 0, density: permittivity };
-  const [mu, lambda] = lameConstants(material, refuse);
-  return { direct: mu, transposed: mu, trace: lambda, density };
+  return equation.law(material, refuse);
 }
 
 /** The law of each triangle. */
-export function lawsOf(mesh: PlaneMesh, equation: Equation, materials: Materials = {}): Law[] {
+export function lawsOf(mesh: PlaneMesh, equation: EquationDefinition, materials: Materials = {}): Law[] {
   const length = triangleCount(mesh);
   if (typeof materials !== 'function') return new Array<Law>(length).fill(lawOf(materials, equation, () => ''));
   return Array.from({ length }, (_, t) => {
@@ -107,17 +77,6 @@ export function lawsOf(mesh: PlaneMesh, equation: Equation, materials: Materials
 /** The least `direct` coefficient of any triangle. */
 export function softest(laws: readonly Law[]): number {
   return laws.reduce((least, { direct }) => Math.min(least, direct), Infinity);
-}
-
-/**
- * Elasticity in a form that Crouzeix-Raviart elements can take. They obey no Korn inequality, so the energy must hold
- * the whole gradient. Adding m (tr(D)^2 - D^T : D) = 2 m det D achieves that, and changes nothing for a clamped
- * body, over which det D integrates to zero. With m the least mu, the energy is at least m |D|^2 in every triangle;
- * for one material it is mu |D|^2 + (mu + lambda) tr(D)^2.
- */
-export function clampedForm(laws: readonly Law[]): Law[] {
-  const m = softest(laws);
-  return laws.map((law) => ({ ...law, transposed: law.transposed - m, trace: law.trace + m }));
 }
 
 /** Writes the flux of a gradient. Both hold x and y for each component of the field. */

@@ -1,9 +1,10 @@
 import { WebeigsError } from '../../../errors.ts';
 import { checkChoice } from '../../../request/checks.ts';
 import { type Edges, findEdges, midpointOf, onBoundary, triangleOf } from '../geometry/edges.ts';
-import { type Equation, type Law, lawsOf, type Materials } from './materials.ts';
 import { barycentricCoordinates, type PlaneMesh } from '../geometry/mesh.ts';
 import type { Refinement } from '../geometry/refine.ts';
+import { EQUATIONS, type Equation, type EquationDefinition } from './equations.ts';
+import { type Law, lawsOf, type Materials } from './materials.ts';
 
 /** Whether the boundary is held. A function says so for the midpoint of each boundary edge. */
 export type Boundary = 'fixed' | 'free' | ((x: number, y: number) => boolean);
@@ -20,13 +21,14 @@ export interface ModelOptions {
 
 /** The continuous problem, laid on a mesh. */
 export interface Model {
-  readonly equation: Equation;
+  readonly equation: EquationDefinition;
   readonly mesh: PlaneMesh;
   readonly edges: Edges;
   /** One for each triangle. */
   readonly laws: readonly Law[];
   /** 1 for each edge on which the field is held at zero. */
   readonly held: Uint8Array;
+  readonly hasFreeEdge: boolean;
 }
 
 function heldEdges(mesh: PlaneMesh, edges: Edges, isHeld: (edge: number, x: number, y: number) => boolean): Uint8Array {
@@ -35,25 +37,19 @@ function heldEdges(mesh: PlaneMesh, edges: Edges, isHeld: (edge: number, x: numb
   );
 }
 
-export function hasFreeEdge({ edges, held }: Model): boolean {
-  return held.some((isHeld, edge) => !isHeld && onBoundary(edges, edge));
-}
-
-export function createModel(
-  mesh: PlaneMesh,
-  { equation = 'laplace', material, boundary = 'fixed' }: ModelOptions,
-): Model {
-  checkChoice('equation', equation, ['laplace', 'elasticity', 'maxwell']);
+export function createModel(mesh: PlaneMesh, options: ModelOptions): Model {
+  const { equation: name = 'laplace', material, boundary = 'fixed' } = options;
+  checkChoice('equation', name, Object.keys(EQUATIONS));
+  const equation = EQUATIONS[name];
   if (typeof boundary !== 'function') checkChoice('boundary', boundary, ['fixed', 'free']);
   const edges = findEdges(mesh);
   const held = heldEdges(mesh, edges, (_, x, y) =>
     typeof boundary === 'function' ? boundary(x, y) : boundary === 'fixed',
   );
-  const model = { equation, mesh, edges, laws: lawsOf(mesh, equation, material), held };
-  if (equation === 'maxwell' && hasFreeEdge(model)) {
-    throw new WebeigsError('UNSUPPORTED', "A cavity's whole wall must conduct; leave `boundary` at 'fixed'.");
-  }
-  return model;
+  const laws = lawsOf(mesh, equation, material);
+  const hasFreeEdge = held.some((isHeld, edge) => !isHeld && onBoundary(edges, edge));
+  if (hasFreeEdge && equation.refusesFreeEdge) throw new WebeigsError('UNSUPPORTED', equation.refusesFreeEdge);
+  return { equation, mesh, edges, laws, held, hasFreeEdge };
 }
 
 /** The same problem on a finer mesh: triangles inherit their materials, and boundary edges their conditions. */
@@ -65,5 +61,5 @@ export function refineModel(coarse: Model, { mesh, parents }: Refinement): Model
     const coordinates = barycentricCoordinates(coarse.mesh, parent, x, y);
     return coarse.held[coarse.edges.ofSide[3 * parent + coordinates.indexOf(Math.min(...coordinates))]] === 1;
   });
-  return { equation: coarse.equation, mesh, edges, laws: Array.from(parents, (t) => coarse.laws[t]), held };
+  return { ...coarse, mesh, edges, laws: Array.from(parents, (t) => coarse.laws[t]), held };
 }

@@ -1,4 +1,4 @@
-import { WebeigsError } from '../../../errors.ts';
+import { invalidGeometry } from '../../../io/mesh/mesh.ts';
 import { formatPoint, type PlaneMesh, type Point, pointAt } from './mesh.ts';
 
 /** The edges of a mesh. "Side" 3t + i is the side of triangle t that faces its corner i. */
@@ -40,8 +40,7 @@ export function findEdges(mesh: PlaneMesh): Edges {
       sides[2 * edge + 1] = side;
     } else {
       const where = `${formatPoint(pointAt(mesh, from))} to ${formatPoint(pointAt(mesh, to))}`;
-      throw new WebeigsError(
-        'INVALID_GEOMETRY',
+      invalidGeometry(
         `Triangle ${first / 3} overlaps another along the edge from ${where}; remove repeated or folded triangles.`,
       );
     }

@@ -1,6 +1,6 @@
 import { parseGmsh } from '../../../io/gmsh.ts';
 import { checkReadOptions } from '../../../io/options.ts';
-import { nameOf, type Source, type SourceOptions, withSource } from '../../../io/source.ts';
+import { readSource, type Source, type SourceOptions } from '../../../io/source.ts';
 import { dropUnusedVertices, type PlaneMesh, toPlaneMesh } from './mesh.ts';
 
 /**
@@ -16,7 +16,8 @@ export async function readGmsh(
   options: SourceOptions = {},
 ): Promise<PlaneMesh & { readonly warnings: readonly string[] }> {
   checkReadOptions('readGmsh', options);
-  const { isHighOrder, ...mesh } = await withSource(source, options, (bytes) => parseGmsh(bytes, options.maxBytes));
-  const straightened = `Reading ${nameOf(source)}: only the corners of its elements are used, so no edge is curved.`;
-  return { ...toPlaneMesh(dropUnusedVertices(mesh)), warnings: isHighOrder ? [straightened] : [] };
+  const { warnings, ...mesh } = await readSource(source, options, (bytes, warn) =>
+    parseGmsh(bytes, warn, options.maxBytes),
+  );
+  return { ...toPlaneMesh(dropUnusedVertices(mesh)), warnings };
 }

@@ -1,25 +1,18 @@
 // The two-level preconditioned Helmholtz-Jacobi-Davidson method of Liang and Xu, for a block of cavity modes.
-import { nextTurn } from '#host/turn';
+
 import { eigh } from '../../../dense/eigh.ts';
 import { column, type Dense, range, selectColumns, zeros } from '../../../dense/matrix.ts';
 import { multiply, multiplyTransposed } from '../../../dense/multiply.ts';
 import { mix } from '../../../dense/vector.ts';
-import { throwIfAborted } from '../../../errors.ts';
-import type { Progress } from '../../../request/types.ts';
+import { checkpoint } from '../../../dense/work.ts';
+import { DEFAULT_TOL } from '../../../request/request.ts';
 import { addSparse, transposeSparse } from '../../../sparse/algebra.ts';
 import type { CsrMatrix } from '../../../sparse/csr.ts';
+import { multiplyColumns } from '../../../sparse/spectral.ts';
+import type { SolveOptions } from '../../solve-options.ts';
 import { assembleProblem } from '../elements/assemble.ts';
 import type { Space } from '../elements/space.ts';
-import {
-  inverseOf,
-  lowest,
-  mapColumns,
-  type Pairs,
-  type Pencil,
-  residualsOf,
-  ritzPairs,
-  times,
-} from '../linear-algebra.ts';
+import { inverseOf, lowest, mapColumns, type Pairs, type Pencil, residualsOf, ritzPairs } from '../linear-algebra.ts';
 import type { Solution } from '../lowest-modes.ts';
 import { edgeProlongation, subdomainSolver } from './schwarz.ts';
 
@@ -31,15 +24,8 @@ export interface TwoLevelProblem {
   readonly parents: Int32Array;
 }
 
-export interface TwoLevelOptions {
-  readonly k: number;
-  /** The iteration ends when no wanted value changes by more than this part of itself. */
-  readonly tol: number;
-  readonly maxIterations: number;
-  readonly signal?: AbortSignal;
-  readonly onProgress?: (progress: Progress) => void;
-}
-
+/** Several times the steps that the method takes on any mesh. */
+const MAX_ITERATIONS = 50;
 /** The search space holds at most this many blocks. Convergence usually comes first. */
 const MOST_BLOCKS = 10;
 
@@ -80,16 +66,16 @@ async function corrector(
 
   return async ({ values, vectors }) => {
     const m = vectors.cols;
-    const massU = times(problem.mass, vectors);
+    const massU = multiplyColumns(problem.mass, vectors);
     const scaled = mapColumns(massU, space.size, (x, j) => x.map((entry) => values[j] * entry));
-    const sources = sideBySide(massU, plus(scaled, -1, times(problem.matrix, vectors)));
+    const sources = sideBySide(massU, plus(scaled, -1, multiplyColumns(problem.matrix, vectors)));
     const local = solveLocally(sources);
-    const restricted = times(restriction, sources);
+    const restricted = multiplyColumns(restriction, sources);
     const corrections = zeros(space.size, m);
     for (let j = 0; j < m; j++) {
       const solveCoarsely = await inverseOf(addSparse(1, small.matrix, -values[j], small.mass), signal);
       const columns = [...range(0, m), m + j];
-      const global = times(prolongation, solveCoarsely(selectColumns(restricted, columns)));
+      const global = multiplyColumns(prolongation, solveCoarsely(selectColumns(restricted, columns)));
       column(corrections, j).set(jacobiDavidsonCorrection(massU, plus(selectColumns(local, columns), 1, global)));
     }
     return corrections;
@@ -99,7 +85,8 @@ async function corrector(
 /** The `k` lowest modes of the fine mesh, in a number of steps that does not grow as that mesh is refined. */
 export async function solveTwoLevel(
   levels: TwoLevelProblem,
-  { k, tol, maxIterations, signal, onProgress }: TwoLevelOptions,
+  k: number,
+  { tol = DEFAULT_TOL, maxIterations = MAX_ITERATIONS, signal, onProgress }: SolveOptions,
 ): Promise<{ pairs: Pairs; residuals: Float64Array; iterations: number; converged: boolean }> {
   const { coarse, space, parents } = levels;
   const problem = await assembleProblem(space, signal);
@@ -112,7 +99,7 @@ export async function solveTwoLevel(
   const correct = await corrector(levels, problem, prolongation, signal);
   const blockSize = coarse.pairs.values.length;
 
-  let search = ritzPairs(problem, await project(times(prolongation, coarse.pairs.vectors)));
+  let search = ritzPairs(problem, await project(multiplyColumns(prolongation, coarse.pairs.vectors)));
   let iterations = 0;
   let converged = false;
   while (!converged && iterations < maxIterations) {
@@ -120,18 +107,13 @@ export async function solveTwoLevel(
     const previous = lowest(search, (MOST_BLOCKS - 1) * blockSize);
     search = ritzPairs(problem, sideBySide(previous.vectors, corrections));
     const changes = range(0, k).map((j) => Math.abs(previous.values[j] / search.values[j] - 1));
-    const settled = changes.filter((change) => change <= tol).length;
-    converged = settled === k;
+    // A value has converged when it changes by no more than `tol` times itself.
+    const steady = changes.filter((change) => change <= tol).length;
+    converged = steady === k;
+    const residual = Math.max(...changes);
     iterations++;
-    onProgress?.({
-      phase: 'iterating',
-      iteration: iterations,
-      converged: settled,
-      wanted: k,
-      residual: Math.max(...changes),
-    });
-    await nextTurn();
-    throwIfAborted(signal);
+    onProgress?.({ phase: 'iterating', iteration: iterations, converged: steady, wanted: k, residual });
+    await checkpoint(signal);
   }
   const pairs = lowest(search, k);
   return { pairs, residuals: residualsOf(problem, pairs), iterations, converged };

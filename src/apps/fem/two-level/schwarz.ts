@@ -1,12 +1,14 @@
 // The two halves of an overlapping Schwarz preconditioner for edge elements.
+
 import type { Dense } from '../../../dense/matrix.ts';
 import { transposeSparse } from '../../../sparse/algebra.ts';
 import type { CsrMatrix } from '../../../sparse/csr.ts';
+import { multiplyColumns } from '../../../sparse/spectral.ts';
 import { Triplets } from '../../../sparse/triplets.ts';
-import { midpointOf, triangleOf } from '../geometry/edges.ts';
 import type { Space } from '../elements/space.ts';
-import { inverseOf, times } from '../linear-algebra.ts';
+import { midpointOf, triangleOf } from '../geometry/edges.ts';
 import { barycentricCoordinates, sideVector } from '../geometry/mesh.ts';
+import { inverseOf } from '../linear-algebra.ts';
 
 /** Each subdomain is a coarse triangle, widened by this part of its size. */
 const OVERLAP = 1 / 4;
@@ -85,5 +87,5 @@ export async function subdomainSolver(
   const restriction = copies.toCsr();
   const extension = transposeSparse(restriction);
   const solve = await inverseOf(blocks.toCsr(), signal);
-  return (b) => times(extension, solve(times(restriction, b)));
+  return (b) => multiplyColumns(extension, solve(multiplyColumns(restriction, b)));
 }
