@@ -2,6 +2,7 @@
 export { type CountOptions, type CountResult, countEigenvalues } from './api/count.ts';
 export { type DensityOptions, type DensityResult, spectralDensity } from './api/density.ts';
 export { eigsh, eigshSlices } from './api/eigsh.ts';
+export { createEngine } from './api/engine.ts';
 export { designFilter, type FilterDesign, type FilterOptions } from './api/filter.ts';
 export { type SvdOptions, type SvdResult, svds } from './api/svds.ts';
 export { type ErrorCode, WebeigsError } from './errors.ts';
@@ -16,7 +17,6 @@ export {
   type WriteOptions,
   writeResult,
 } from './io/write-result.ts';
-export { createEngine } from './problem/engines.ts';
 export type {
   Backend,
   BlockFunction,
@@ -32,6 +32,7 @@ export type {
   Progress,
   RunOptions,
   SolverEngine,
+  Stage,
   Stats,
   Vectors,
 } from './request/types.ts';

@@ -1,7 +1,7 @@
 import { gallery } from '../../src/apps/gallery.ts';
 import { showProgress } from '../../src/cli/print.ts';
-import { METHODS } from '../../src/driver/methods.ts';
 import { eigsh, WebeigsError } from '../../src/index.ts';
+import { METHODS } from '../../src/request/request.ts';
 import type { Method } from '../../src/request/types.ts';
 import type { Bench, Target } from '../harness/bench.ts';
 import { atLeast, type Row } from '../harness/format.ts';

@@ -1,62 +1,25 @@
-import { type Findings, resultOf } from '../driver/result.ts';
-import { FEWEST_PAIRS, fastestSliceSize, maySlice } from '../driver/slices-choose.ts';
+import { type Result, resultOf } from '../driver/result.ts';
+import { maySlice } from '../driver/route.ts';
 import { solve } from '../driver/solve.ts';
-import { type ErrorCode, WebeigsError } from '../errors.ts';
+import { WebeigsError } from '../errors.ts';
 import { type Input, readInput } from '../problem/input.ts';
 import { withLocality } from '../problem/reorder.ts';
-import { checkWhole } from '../request/checks.ts';
-import { checkOptions, countOf } from '../request/request.ts';
+import { type Request, readRequest } from '../request/request.ts';
 import type { EigenResult, EigshOptions, GpuOperator, HostOperator } from '../request/types.ts';
 import type { MatrixInput } from '../sparse/convert.ts';
 
-/** Checks a request for eigenpairs, and gives its problem. */
-export async function readRequest(
-  matrix: MatrixInput | HostOperator | GpuOperator,
-  options: EigshOptions,
-): Promise<Input> {
-  checkOptions(options);
-  const input = await readInput(matrix, options);
-  const count = countOf(options);
-  if (count) checkWhole(count.name, count.k, 1, input.order);
-  if (input.complex && options.output === 'gpu') {
-    throw new WebeigsError('UNSUPPORTED', "`output: 'gpu'` takes real matrices only; leave it out for a complex one.");
-  }
-  return input;
-}
+const slicing = () => import('../slicing/solve.ts');
 
-/** The most that the vectors of one answer may take, when slices are what lets the device compute them. */
-const MAX_ANSWER_BYTES = 2 ** 34;
-
-const hasCode = (error: unknown, code: ErrorCode): boolean => error instanceof WebeigsError && error.code === code;
-
-/** Solves in one piece, or in slices where they are asked for, faster, or all that fits. */
-async function solveWhole(input: Input, options: EigshOptions): Promise<Findings> {
-  const slices = () => import('../slicing/solve.ts');
-  if ((options.slices ?? 1) > 1) return (await slices()).solveInSlices(input, options);
-  if (!maySlice(options)) return solve(input, options);
-  let planned = false;
+/** Solves in one piece, or in slices where they are asked for, planned by the route, or all that fits. */
+async function solveWhole(input: Input, request: Request): Promise<Result> {
+  if ((request.slices ?? 1) > 1) return (await slicing()).solveInSlices(input, request);
   try {
-    return await solve(input, options, async (session, plan) => {
-      planned = true;
-      const pairs = await fastestSliceSize(plan);
-      return pairs ? (await slices()).detourBySlices(session, plan, options, pairs) : undefined;
-    });
+    const solved = await solve(input, request);
+    return 'slicing' in solved ? await (await slicing()).solveInSlices(input, request, solved) : solved;
   } catch (error) {
-    // A count too large for one block is refused before there is a plan.
-    const refused = !planned && hasCode(error, 'TOO_LARGE');
-    const k = countOf(options)?.k;
-    if (k !== undefined && (k < 2 * FEWEST_PAIRS || 8 * input.order * k > MAX_ANSWER_BYTES)) throw error;
-    if (refused && k !== undefined) return (await slices()).solveInSlices(input, options);
-    if (!hasCode(error, 'OUT_OF_MEMORY')) throw error;
-    // WebGPU does not say how much memory a device has, so running out is the only way to learn it.
-    for (const count of [4, 16]) {
-      try {
-        return await (await slices()).solveInSlices(input, { ...options, slices: count });
-      } catch (again) {
-        if (!hasCode(again, 'OUT_OF_MEMORY')) throw again;
-      }
-    }
-    throw error;
+    if (!(error instanceof WebeigsError && error.code === 'OUT_OF_MEMORY' && maySlice(request, input.order)))
+      throw error;
+    return (await slicing()).retryInSlices(input, request, error);
   }
 }
 
@@ -74,16 +37,12 @@ export async function eigsh(
   options: EigshOptions,
 ): Promise<EigenResult> {
   const started = performance.now();
-  const input = await readRequest(matrix, options);
-  options.onProgress?.({
-    phase: 'preparing',
-    iteration: 0,
-    converged: 0,
-    wanted: countOf(options)?.k ?? 0,
-    residual: Number.NaN,
-  });
-  const findings = await withLocality(input, options, (ordered) => solveWhole(ordered, options));
-  return resultOf({ ...findings, warnings: [...input.warnings, ...findings.warnings] }, started);
+  const request = readRequest(options);
+  const input = await readInput(matrix, request);
+  const wanted = request.target.k ?? 0;
+  request.onProgress?.({ phase: 'preparing', iteration: 0, converged: 0, wanted, residual: Number.NaN });
+  const result = await withLocality(input, request, (ordered) => solveWhole(ordered, request));
+  return resultOf({ ...result, warnings: [...input.warnings, ...result.warnings] }, started);
 }
 
 /**
@@ -98,6 +57,7 @@ export async function* eigshSlices(
   options: EigshOptions,
 ): AsyncGenerator<EigenResult, void> {
   const started = performance.now();
-  const input = await readRequest(matrix, options);
-  yield* (await import('../slicing/solve.ts')).eachSlice(input, options, started);
+  const request = readRequest(options);
+  const input = await readInput(matrix, request);
+  yield* (await slicing()).eachSlice(input, request, started);
 }

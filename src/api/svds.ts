@@ -1,6 +1,6 @@
 import { WebeigsError } from '../errors.ts';
 import { checkNames, checkWhole, invalid, RUN_OPTIONS } from '../request/checks.ts';
-import { checkOptions } from '../request/request.ts';
+import { readRequest } from '../request/request.ts';
 import type { EigenResult, EigshOptions, RunOptions } from '../request/types.ts';
 import { type MatrixInput, toCsr } from '../sparse/convert.ts';
 
@@ -52,14 +52,14 @@ export async function svds(matrix: MatrixInput, options: SvdOptions): Promise<Sv
     checkNames(options, ['largest', 'tol', 'maxIterations', 'onProgress', ...RUN_OPTIONS], ADVICE);
   }
   if (options?.largest === undefined) throw invalid('Say how many singular values you want with `largest`.');
-  checkOptions(options);
+  const request = readRequest(options);
   const a = toCsr(matrix);
   if (a.rows === 0 || a.cols === 0) {
     throw new WebeigsError('INVALID_MATRIX', `The matrix is ${a.rows} by ${a.cols}, so it has no singular values.`);
   }
   checkWhole('largest', options.largest, 1, Math.min(a.rows, a.cols));
 
-  const found = await (await import('../svd/solve.ts')).solveSvd(a, options);
+  const found = await (await import('../svd/solve.ts')).solveSvd(a, request);
   const viewOf = (data: Float64Array, length: number) => (i: number) => {
     if (Number.isInteger(i) && i >= 0 && i < found.values.length) return data.subarray(i * length, (i + 1) * length);
     throw invalid(`There is no vector ${i}: the result has ${found.values.length}, counted from 0.`);

@@ -2,10 +2,10 @@
 import { type Dense, range } from '../dense/matrix.ts';
 import { type Block, type Panel, type Precision, widthOf, withOffsets } from '../engine/engine.ts';
 import type { Workspace } from '../engine/workspace.ts';
-import { type Problem, precisionOf } from './problem.ts';
+import { precisionOf, type Space } from './problem.ts';
 
 /** Fresh random columns, each of about unit length. */
-export function randomBlock({ ws, rows, meter }: Problem, cols: number, precision: Precision): Block {
+export function randomBlock({ ws, rows, meter }: Space, cols: number, precision: Precision): Block {
   const x = ws.block(rows, cols, precision);
   ws.random(x, meter.nextSeed());
   ws.combine(x, Math.sqrt(3 / rows), x, 0);
@@ -29,12 +29,19 @@ export function rotate(ws: Workspace, x: Block, c: Dense, precision = precisionO
 }
 
 /** A copy of X with random columns added, to make at least `cols`. */
-export function padded(problem: Problem, x: Block, cols: number, precision: Precision): Block {
+export function padded(problem: Space, x: Block, cols: number, precision: Precision): Block {
   const given = widthOf(x);
   const y = randomBlock(problem, Math.max(cols, given), precision);
   const columns = range(0, widthOf(y)).map((j) => (j < given ? j : -1));
   if (given > 0) problem.ws.gather(y, x, columns);
   return y;
+}
+
+/** A block of the space's precision, from columns on the host. */
+export function toBlock({ ws, precision }: Space, columns: Dense): Block {
+  const block = ws.block(columns.rows, columns.cols, precision);
+  ws.write(block, columns.data);
+  return block;
 }
 
 /** Neighbouring panels of a block, and the columns that they hold. */
@@ -75,14 +82,8 @@ export function take(ws: Workspace, x: Block, columns: readonly number[], precis
   for (const rest = [...columns]; live.length > 0; ) {
     const positions = live.flatMap(({ held }) => held);
     const next = rest.splice(0, ws.engine.panelWidth(x[0].rows)).map((j) => positions.indexOf(j));
-    taken.push(
-      ...pick(
-        ws,
-        live.map(({ panel }) => panel),
-        next,
-        precision,
-      ),
-    );
+    const panels = live.map(({ panel }) => panel);
+    taken.push(...pick(ws, panels, next, precision));
     const needed = new Set(rest);
     const spent = live.filter(({ held }) => !held.some((j) => needed.has(j)));
     ws.free(spent.map(({ panel }) => panel));

@@ -3,14 +3,14 @@ import type { Workspace } from '../engine/workspace.ts';
 import { hash } from '../random.ts';
 import type { Operator } from './operator.ts';
 
-export type Phase = 'filter' | 'orthonormalize' | 'rayleighRitz';
+type Activity = 'filter' | 'orthonormalize' | 'rayleighRitz';
 
 /** What one call has spent, and its supply of random seeds. */
 export class Meter {
   matvecs = 0;
   iterations = 0;
-  readonly seconds: Record<Phase, number> = { filter: 0, orthonormalize: 0, rayleighRitz: 0 };
-  private phase?: Phase;
+  readonly seconds: Record<Activity, number> = { filter: 0, orthonormalize: 0, rayleighRitz: 0 };
+  private activity?: Activity;
   private since = 0;
   private seedsTaken = 0;
 
@@ -34,20 +34,20 @@ export class Meter {
     };
   }
 
-  /** When profiling, charges `body` to a phase, less what it charges to others. */
-  async time<T>(ws: Workspace, phase: Phase, body: () => Promise<T>): Promise<T> {
+  /** When profiling, charges `body` to an activity, less what it charges to others. */
+  async time<T>(ws: Workspace, activity: Activity, body: () => Promise<T>): Promise<T> {
     if (!this.profile) return body();
-    const outer = this.phase;
-    await this.enter(ws, phase);
+    const outer = this.activity;
+    await this.enter(ws, activity);
     const result = await body();
     await this.enter(ws, outer);
     return result;
   }
 
-  private async enter(ws: Workspace, phase: Phase | undefined): Promise<void> {
+  private async enter(ws: Workspace, activity: Activity | undefined): Promise<void> {
     await ws.finish();
     const now = performance.now();
-    if (this.phase) this.seconds[this.phase] += (now - this.since) / 1000;
-    [this.phase, this.since] = [phase, now];
+    if (this.activity) this.seconds[this.activity] += (now - this.since) / 1000;
+    [this.activity, this.since] = [activity, now];
   }
 }

@@ -1,9 +1,11 @@
 import { cholesky, invertUpper } from '../dense/cholesky.ts';
 import { eigh } from '../dense/eigh.ts';
-import { at, column, type Dense, range, selectColumns, tabulate } from '../dense/matrix.ts';
-import { type Block, widthOf } from '../engine/engine.ts';
-import { pick, randomBlock, rotate } from './columns.ts';
-import { epsilonOf, massTimes, type Problem, precisionOf } from './problem.ts';
+import { at, column, type Dense, identity, range, selectColumns, tabulate, transpose, zeros } from '../dense/matrix.ts';
+import { multiply } from '../dense/multiply.ts';
+import { dot } from '../dense/vector.ts';
+import { type Block, type Small, widthOf } from '../engine/engine.ts';
+import { randomBlock, rotate } from './columns.ts';
+import { epsilonOf, massTimes, precisionOf, type Space } from './problem.ts';
 
 /** A block has left the range of the arithmetic, as it does under a filter whose bounds miss an eigenvalue. */
 export class Overflow extends Error {}
@@ -13,15 +15,17 @@ export function requireFinite(values: Float64Array): void {
 }
 
 /** The matrix T that makes W T orthonormal, and the factor by which it magnifies the rounding errors of W. */
-export interface Whitening {
+export interface Orthonormaliser {
   readonly transform: Dense;
+  /** The R of W = (W T) R. */
+  readonly factor: Dense;
   readonly growth: number;
 }
 
-const sumOfSquares = (x: Float64Array): number => x.reduce((sum, entry) => sum + entry * entry, 0);
+const sumOfSquares = (x: Float64Array): number => dot(x, x);
 
 /** A Gram matrix with its columns scaled to unit length. Columns with no scale become unit vectors of their own. */
-export function correlation(gram: Dense, scales: readonly number[], shift = 0): Dense {
+function correlation(gram: Dense, scales: readonly number[], shift = 0): Dense {
   return tabulate(gram.rows, gram.cols, (i, j) =>
     i === j ? 1 + shift : ((at(gram, i, j) + at(gram, j, i)) / 2) * scales[i] * scales[j],
   );
@@ -30,112 +34,148 @@ export function correlation(gram: Dense, scales: readonly number[], shift = 0): 
 const scaleRows = (a: Dense, scales: readonly number[]): Dense =>
   tabulate(a.rows, a.cols, (i, j) => at(a, i, j) * scales[i]);
 
+const unscaleColumns = (a: Dense, scales: readonly number[]): Dense =>
+  tabulate(a.rows, a.cols, (i, j) => scales[j] && at(a, i, j) / scales[j]);
+
 /** The reciprocal of each column's length, or 0 if it has none. */
-export const inverseLengths = (gram: Dense): number[] =>
+const inverseLengths = (gram: Dense): number[] =>
   range(0, gram.cols).map((j) => (at(gram, j, j) > 0 ? 1 / Math.sqrt(at(gram, j, j)) : 0));
 
 /** Cholesky-QR. A `shift` lets it go through on a block that is nearly dependent, and only improves that block. */
-export function whitenByCholesky(gram: Dense, shift = 0, scales = inverseLengths(gram)): Whitening | undefined {
+export function cholQR(gram: Dense, shift = 0, scales = inverseLengths(gram)): Orthonormaliser | undefined {
   const factor = cholesky(correlation(gram, scales, shift));
   if (!factor) return undefined;
   const inverse = invertUpper(factor);
   const growth = Math.sqrt(Math.max(...range(0, gram.cols).map((j) => sumOfSquares(column(inverse, j)))));
-  return { transform: scaleRows(inverse, scales), growth };
+  return { transform: scaleRows(inverse, scales), factor: unscaleColumns(factor, scales), growth };
 }
-
-/** SVQB (Stathopoulos and Wu, 2002). A direction too weak to measure comes out short, which exposes it next round. */
-function whitenByEigenvectors(gram: Dense, scales: readonly number[], epsilon: number): Whitening {
-  const { values, vectors } = eigh(correlation(gram, scales));
-  const last = values.length - 1;
-  const length = (j: number): number => Math.sqrt(Math.max(values[j], 8 * epsilon * values[last]));
-  const strongestFirst = tabulate(last + 1, last + 1, (i, j) => at(vectors, i, last - j) / length(last - j));
-  return { transform: scaleRows(strongestFirst, scales), growth: 1 / length(0) };
-}
-
-/** Projects W off the bases. Returns the Gram matrix of what is left, and the squared length that each column lost. */
-async function projectOff(problem: Problem, w: Block, bases: Block[]): Promise<{ gram: Dense; lost: number[] }> {
-  const { ws } = problem;
-  return ws.scope(async () => {
-    await problem.constraint?.project(w);
-    const overlaps = [];
-    for (const basis of bases.filter((block) => block.length > 0)) {
-      overlaps.push(ws.gram(basis, await massTimes(problem, w)));
-      ws.update(w, basis, overlaps[overlaps.length - 1], -1, 1);
-    }
-    const [gram, ...removed] = await ws.read(ws.gram(w, await massTimes(problem, w)), ...overlaps);
-    requireFinite(gram.data);
-    return { gram, lost: range(0, gram.cols).map((j) => removed.reduce((s, c) => s + sumOfSquares(column(c, j)), 0)) };
-  });
-}
-
-const MAX_ROUNDS = 12;
-const MAX_REFILLS = 2;
 
 /**
- * Makes a block M-orthonormal, within the problem's constraint and orthogonal to `against` and to what is locked.
- * It takes over the block and returns another. Lost rank is refilled with random directions, so the result is
- * narrower only when the space has run out.
+ * SVQB (Stathopoulos and Wu, 2002), with the strongest direction first. One whose eigenvalue in the scaled Gram matrix
+ * is not above `least` is dropped. One that is too weak to measure comes out short, which exposes it next round.
  */
-export function orthonormalise(problem: Problem, block: Block, against: Block = []): Promise<Block> {
-  const { ws } = problem;
-  return problem.meter.time(ws, 'orthonormalize', async () => {
-    const precision = precisionOf(block);
-    const epsilon = epsilonOf(problem, precision);
-    const room = Math.max(0, problem.dimension - widthOf(against));
-    let w = block;
-    const replace = (next: Block): void => {
-      ws.free(w);
-      w = next;
-    };
-    if (widthOf(w) > room) replace(pick(ws, w, range(0, room)));
+function svqb(gram: Dense, epsilon: number, least = -Infinity, scales = inverseLengths(gram)): Orthonormaliser {
+  requireFinite(gram.data);
+  const scaled = correlation(gram, scales);
+  for (const [j, scale] of scales.entries()) if (scale === 0 && least > -Infinity) scaled.data[j + j * gram.rows] = 0;
+  const { values, vectors } = eigh(scaled);
+  const kept = range(0, gram.cols)
+    .filter((j) => values[j] > least)
+    .reverse();
+  const lengths = kept.map((j) => Math.sqrt(Math.max(values[j], 8 * epsilon * values[kept[0]])));
+  const transform = tabulate(gram.rows, kept.length, (i, j) => (scales[i] * at(vectors, i, kept[j])) / lengths[j]);
+  const factor = tabulate(kept.length, gram.rows, (j, i) => lengths[j] * at(vectors, i, kept[j]));
+  return { transform, factor: unscaleColumns(factor, scales), growth: 1 / Math.min(...lengths) };
+}
 
+/** T with T^T G T = I, on the directions in which the scaled G is above `least`. */
+export const truncatedSvqb = (gram: Dense, least: number): Dense => svqb(gram, 0, least).transform;
+
+/** Projects W off each basis in turn. Gives the Gram matrix of what is left, and then the coefficients along each. */
+function projectOff(space: Space, w: Block, bases: Block[]): Promise<Dense[]> {
+  const { ws } = space;
+  return ws.scope(async () => {
+    await space.constraint?.project(w);
+    const overlaps: Small[] = [];
+    for (const basis of bases.filter((block) => block.length > 0)) {
+      overlaps.push(ws.gram(basis, await massTimes(space, w)));
+      ws.update(w, basis, overlaps[overlaps.length - 1], -1, 1);
+    }
+    const [gram, ...removed] = await ws.read(ws.gram(w, await massTimes(space, w)), ...overlaps);
+    requireFinite(gram.data);
+    return [gram, ...bases.map((basis) => (basis.length > 0 && removed.shift()) || zeros(0, gram.cols))];
+  });
+}
+
+/** Adds a matrix to the last rows of another. */
+function addBelow(sum: Dense, { rows, cols, data }: Dense): void {
+  for (let j = 0; j < cols; j++)
+    for (let i = 0; i < rows; i++) sum.data[(j + 1) * sum.rows - rows + i] += data[i + j * rows];
+}
+
+/** Two or three rounds do for any block that is finite. */
+const MAX_ROUNDS = 12;
+/** Random columns that vanish this often show that the space has run out. */
+const MAX_REFILLS = 2;
+/** A round that magnifies rounding errors no more than this is the last. */
+const MAX_GROWTH = 8;
+/** Cholesky-QR gives way to SVQB once it would leave this much of an error in Q^T Q. */
+const MAX_CHOLESKY_ERROR = 1e-2;
+
+/** W = V H + Q R, but for what lay along locked vectors. */
+export interface BlockQR {
+  readonly q: Block;
+  readonly h: Dense;
+  readonly r: Dense;
+}
+
+/**
+ * Block Gram-Schmidt with reorthogonalisation. Q is M-orthonormal, within the constraint, and orthogonal to V and to
+ * what is locked. It takes over W. Lost rank is refilled with random directions, so Q is narrower only when the space
+ * has run out. `recent` are the last panels of V, if W is known to lie mostly along those.
+ */
+export function blockQR(space: Space, block: Block, v: Block = [], recent: Block = []): Promise<BlockQR> {
+  const { ws } = space;
+  return space.meter.time(ws, 'orthonormalize', async () => {
+    const precision = precisionOf(block);
+    const epsilon = epsilonOf(space, precision);
+    const room = Math.max(0, space.dimension - widthOf(v));
+    const h = zeros(widthOf(v), widthOf(block));
+    let [w, r] = [block, identity(h.cols)];
     // A column whose squared length is under its floor is rounding error.
-    let floors = range(0, widthOf(w)).map(() => 0);
+    let floors = range(0, h.cols).map(() => 0);
     for (let round = 0, refills = 0; w.length > 0; round++) {
       if (round === MAX_ROUNDS) throw new Overflow('A block of vectors could not be orthonormalised.');
-      const { gram, lost } = await projectOff(problem, w, [problem.locked, against]);
+      const [gram, local, ofLocked, ofV] = await projectOff(space, w, [round === 0 ? recent : [], space.locked, v]);
+      for (const overlap of [local, ofV]) addBelow(h, round === 0 ? overlap : multiply(overlap, r));
+      const lost = floors.map((_, j) => sumOfSquares(column(ofLocked, j)) + sumOfSquares(column(ofV, j)));
       const alive = lost.map((squared, j) => at(gram, j, j) > Math.max(floors[j], (8 * epsilon) ** 2 * squared));
       const scales = inverseLengths(gram).map((scale, j) => (alive[j] ? scale : 0));
-      const quick = whitenByCholesky(gram, 0, scales);
-      const trusted = quick && quick.growth ** 2 * epsilon < 1e-2;
-      const { transform, growth } = trusted ? quick : whitenByEigenvectors(gram, scales, epsilon);
-      const empty = alive.map((_, j) => column(transform, j).every((entry) => entry === 0));
+      const quick = gram.cols <= room ? cholQR(gram, 0, scales) : undefined;
+      const trusted = quick && quick.growth ** 2 * epsilon < MAX_CHOLESKY_ERROR;
+      const { transform, factor, growth } = trusted ? quick : svqb(gram, epsilon, -Infinity, scales);
 
-      if (!empty.includes(true)) {
-        replace(rotate(ws, w, transform));
-        // Projection errors are relative to a column's length before it: "twice is enough" when little was lost.
-        // So is what W inherits of the errors in `against`, which must not grow from one block to the next.
-        const loss = Math.sqrt(Math.max(...lost.map((squared, j) => squared * scales[j] ** 2)));
-        if (growth <= 8 && growth * loss <= 1 && (round > 0 || !problem.constraint)) break;
-        floors = empty.map(() => 64 * epsilon);
-      } else if (refills++ < MAX_REFILLS) {
-        replace(rotate(ws, w, transform));
-        const fresh = randomBlock(problem, empty.length, precision);
-        ws.combine(w, Float64Array.from(empty, Number), fresh, 1);
+      const isEmpty = (j: number): boolean => column(transform, j).every((entry) => entry === 0);
+      const all = range(0, gram.cols);
+      const [filled, empty] = [all.filter((j) => !isEmpty(j)), all.filter(isEmpty)];
+      const refilled = empty.length > 0 && refills++ < MAX_REFILLS;
+      const kept = (refilled && gram.cols <= room ? all : [...filled, ...(refilled ? empty : [])]).slice(0, room);
+      const next = rotate(ws, w, selectColumns(transform, kept));
+      ws.free(w);
+      [w, r] = [next, multiply(transpose(selectColumns(transpose(factor), kept)), r)];
+      floors = kept.map((j) => (64 * epsilon) ** (isEmpty(j) ? 2 : 1));
+      if (refilled) {
+        const fresh = randomBlock(space, kept.length, precision);
+        ws.combine(w, Float64Array.from(kept.map(isEmpty), Number), fresh, 1);
         ws.free(fresh);
-        floors = empty.map((refilled) => (refilled ? (64 * epsilon) ** 2 : 64 * epsilon));
-      } else {
-        const kept = range(0, empty.length).filter((j) => !empty[j]);
-        replace(rotate(ws, w, selectColumns(transform, kept)));
-        floors = kept.map(() => 64 * epsilon);
       }
+      // Projection errors are relative to a column's length before it: "twice is enough" when little was lost.
+      // So is what W inherits of the errors in V, which must not grow from one block to the next.
+      const loss = Math.sqrt(Math.max(...lost.map((squared, j) => squared * scales[j] ** 2)));
+      const settled = empty.length === 0 && growth <= MAX_GROWTH && growth * loss <= 1;
+      if (settled && (round > 0 || !space.constraint)) break;
     }
-    return w;
+    return { q: w, h, r };
   });
+}
+
+/** The Q of `blockQR`. */
+export async function orthonormalise(space: Space, block: Block, against: Block = []): Promise<Block> {
+  return (await blockQR(space, block, against)).q;
 }
 
 /**
  * One round of shifted Cholesky-QR, for a block that a filter has made nearly dependent. It takes over the block and
  * returns one that is well conditioned, if not orthonormal, and whose columns are still in their order.
  */
-export function condition(problem: Problem, w: Block): Promise<Block> {
-  const { ws } = problem;
-  return problem.meter.time(ws, 'orthonormalize', async () => {
-    const { gram } = await projectOff(problem, w, [problem.locked]);
-    for (let shift = 4 * epsilonOf(problem, precisionOf(w)); shift < 1; shift *= 8) {
-      const whitening = whitenByCholesky(gram, shift);
-      if (!whitening) continue;
-      const conditioned = rotate(ws, w, whitening.transform);
+export function shiftedCholQR(space: Space, w: Block): Promise<Block> {
+  const { ws } = space;
+  return space.meter.time(ws, 'orthonormalize', async () => {
+    const [gram] = await projectOff(space, w, [space.locked]);
+    for (let shift = 4 * epsilonOf(space, precisionOf(w)); shift < 1; shift *= 8) {
+      const transform = cholQR(gram, shift)?.transform;
+      if (!transform) continue;
+      const conditioned = rotate(ws, w, transform);
       ws.free(w);
       return conditioned;
     }

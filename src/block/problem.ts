@@ -1,5 +1,7 @@
-import { type Block, type Precision, widthOf } from '../engine/engine.ts';
+import type { Size } from '../cost/model.ts';
+import { type Block, type Precision, type Step, widthOf } from '../engine/engine.ts';
 import type { Workspace } from '../engine/workspace.ts';
+import type { Factoriser, HostPencil } from './factoriser.ts';
 import type { Meter } from './meter.ts';
 import { type BlockMap, mapOperator, type Operator, PRODUCT, stepwise, times } from './operator.ts';
 
@@ -26,54 +28,71 @@ export interface Constraint {
   readonly invariant?: boolean;
 }
 
-/** The symmetric pencil K x = theta M x on a device, scaled so that K has a norm near 1. Without a mass, M is I. */
-export interface Problem {
+/** Where vectors are orthogonalised: an inner product, and what they must stay clear of. It knows no spectrum. */
+export interface Space {
   readonly ws: Workspace;
   readonly meter: Meter;
-  /** For long work on the host. The workspace watches it too. */
-  readonly signal?: AbortSignal;
   readonly rows: number;
-  /** The number of eigenvalues left after `constraint` and `locked`, or an upper bound on it. */
+  /** The dimension that is left after `constraint` and `locked`, or an upper bound on it. */
   readonly dimension: number;
   /** The best precision that the engine and the operators have. */
   readonly precision: Precision;
-  /** The arithmetic operations in a product of M^-1 K with one column. */
-  readonly flops: number;
-  readonly matrix: Operator;
+  /** The matrix of the inner product. Without one, M is I. */
   readonly mass?: Mass;
+  readonly constraint?: Constraint;
+  /** M-orthonormal eigenvectors that are known already. Solvers work in their complement. */
+  readonly locked: Block;
+}
+
+/** Gives a result unless one factorisation would pass `maxFlops`. Without a limit it throws if there can be none. */
+export type Within<T> = (maxFlops?: number) => Promise<T | undefined>;
+
+/** The symmetric pencil K x = theta M x on a device, scaled so that K has a norm near 1. What it cannot do is absent. */
+export interface Problem extends Space, Size {
+  /** For long work on the host. The workspace watches it too. */
+  readonly signal?: AbortSignal;
+  readonly matrix: Operator;
+  /** Whether each product is a trip to the caller's code on the host. */
+  readonly callsHost?: boolean;
+  /** The entries of K and M, which an operator hides. */
+  readonly pencil?: HostPencil;
+  /** Factorisations of the pencil. They cannot follow a projector that does not commute with it. */
+  readonly factors?: Within<Factoriser>;
+  /** Exact counts of this problem's eigenvalues, the locked ones included. A constraint rules them out. */
+  readonly inertia?: Within<Factoriser>;
   /** The diagonal matrix that undoes the scaling of M, for residual norms in the caller's terms. */
   readonly unscale?: Operator;
-  readonly constraint?: Constraint;
   /**
    * Present if the rows of K differ so much in size that its norm says little of the rounding errors in a product:
    * `sizes` is the diagonal matrix of those sizes, and `ratio` is the largest over a small one.
    */
   readonly grading?: { readonly sizes: Operator; readonly ratio: number };
-  /** M-orthonormal eigenvectors that are known already. Solvers work in their complement. */
-  readonly locked: Block;
 }
+
+/** Whether polynomials in M^-1 K can be applied. With a singular mass they cannot. */
+export const hasPolynomials = ({ mass }: Space): boolean => !mass || mass.inverse !== undefined;
 
 export function precisionOf(x: Block): Precision {
   return x[0]?.precision ?? 'double';
 }
 
 /** The relative rounding error at a precision, by default the best that the problem has. */
-export function epsilonOf(problem: Problem, precision = problem.precision): number {
+export function epsilonOf(problem: Space, precision = problem.precision): number {
   return problem.ws.engine.epsilon[precision];
 }
 
 /** The same problem, with more eigenvectors locked. They have the problem's precision. */
-export function lock(problem: Problem, vectors: Block): Problem {
+export function lock<S extends Space>(problem: S, vectors: Block): S {
   return { ...problem, locked: [...problem.locked, ...vectors], dimension: problem.dimension - widthOf(vectors) };
 }
 
 /** M X. Without a mass this is X itself, so call it inside a scope and leave the freeing to that. */
-export async function massTimes({ ws, mass }: Problem, x: Block): Promise<Block> {
+export async function massTimes({ ws, mass }: Space, x: Block): Promise<Block> {
   return mass ? times(ws, mass.matrix, x) : x;
 }
 
 /** Removes from X, in place, its M-orthogonal projection on the M-orthonormal Q. */
-export async function deflate(problem: Problem, x: Block, q: Block): Promise<void> {
+export async function deflate(problem: Space, x: Block, q: Block): Promise<void> {
   const { ws } = problem;
   if (q.length > 0) await ws.scope(async () => ws.update(x, q, ws.gram(q, await massTimes(problem, x)), -1, 1));
 }
@@ -117,4 +136,16 @@ export function operatorOf(problem: Problem, outliers: Block = []): Operator {
         await deflate(problem, to, outliers);
       }),
   };
+}
+
+/** K - shift M. Without a mass, the shift costs nothing. */
+export function shiftedOperator({ ws, matrix, mass }: Problem, shift: number): Operator {
+  if (!mass || shift === 0) {
+    const shifted = (step: Step): Step => ({ ...step, b: step.b - shift * step.a });
+    return { recur: (steps, x, y, z) => matrix.recur(steps.map(shifted), x, y, z) };
+  }
+  return mapOperator(ws, async (x, y) => {
+    await matrix.recur(PRODUCT, x, y);
+    await mass.matrix.recur([{ a: -shift, b: 0, c: 1 }], x, y);
+  });
 }

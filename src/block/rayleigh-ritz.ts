@@ -3,12 +3,14 @@ import { at, type Dense, range, selectColumns, tabulate } from '../dense/matrix.
 import { multiply, multiplyTransposed } from '../dense/multiply.ts';
 import { type Block, widthOf } from '../engine/engine.ts';
 import { rotate } from './columns.ts';
-import { orthonormalise, requireFinite, whitenByCholesky } from './orthonormalise.ts';
+import { cholQR, orthonormalise, requireFinite } from './orthonormalise.ts';
 import { deflate, massTimes, type Problem, precisionOf } from './problem.ts';
 import { measure, measuringPrecision, type Pairs, RESIDUAL_GAIN, residualBlock } from './residuals.ts';
 
-/** A basis whose whitening magnifies rounding errors more than this is orthonormalised first. */
+/** A basis whose Cholesky-QR magnifies rounding errors more than this is orthonormalised first. */
 const MAX_GROWTH = 16;
+/** What a projection leaves of a unit column may be all rounding error, and outside the subspace, if its square is less. */
+const LEAST_LEFT = 1e-2;
 
 /**
  * The pencil (Y^T K Y, Y^T M Y). Given a `guess` of each column's Rayleigh quotient, the first comes from the
@@ -51,12 +53,11 @@ export function rayleighRitz(problem: Problem, basis: Block, { guess, keep }: Ri
     for (let orthonormal = false; y.length > 0; orthonormal = true) {
       const [stiffness, gram] = await projectPencil(problem, y, orthonormal ? undefined : guess);
       const lengths = range(0, gram.cols).map((j) => at(gram, j, j));
-      // What a projection leaves of a column may be all rounding error, and outside the subspace.
       const projected = problem.constraint || problem.locked.length > 0;
-      const sound = lengths.length <= problem.dimension && Math.min(...lengths) > (projected ? 1e-2 : 0);
-      const whitening = sound ? whitenByCholesky(gram) : undefined;
-      if (whitening && (orthonormal || whitening.growth <= MAX_GROWTH)) {
-        const { transform } = whitening;
+      const sound = lengths.length <= problem.dimension && Math.min(...lengths) > (projected ? LEAST_LEFT : 0);
+      const qr = sound ? cholQR(gram) : undefined;
+      if (qr && (orthonormal || qr.growth <= MAX_GROWTH)) {
+        const { transform } = qr;
         const reduced = multiplyTransposed(transform, multiply(stiffness, transform));
         const { values, vectors } = await eighInTurns(reduced, problem.signal);
         const count = Math.min(keep ?? values.length, values.length);

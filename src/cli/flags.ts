@@ -1,7 +1,8 @@
 // Flags that several commands share. Each group comes with the function that turns it into the library's options.
 
 import { invalid } from '../request/checks.ts';
-import type { EigshOptions, Method, RunOptions } from '../request/types.ts';
+import { METHODS } from '../request/request.ts';
+import type { EigshOptions, RunOptions } from '../request/types.ts';
 import { finiteNumber, flag, group, interval, pick, positiveNumber, wholeNumber } from './command.ts';
 import { showSolverProgress } from './print.ts';
 import { signal } from './session.ts';
@@ -44,27 +45,11 @@ export interface SolverFlags extends EngineFlags, Pick<EigshOptions, 'tol' | 'me
   prove?: boolean;
 }
 
-// A record, so that the compiler notices a method that is missing.
-const METHODS: Record<Method | 'auto', true> = {
-  auto: true,
-  dense: true,
-  chebyshev: true,
-  lanczos: true,
-  lobpcg: true,
-  'shift-invert': true,
-  davidson: true,
-  heart: true,
-  'inexact-inverse': true,
-  'trace-penalty': true,
-  'implicit-lanczos': true,
-  'guided-lanczos': true,
-};
-
 /** The engine's flags too. */
 export const SOLVER_FLAGS = group('How to solve', [
   flag('--tol <T>', 'residual, relative to the largest wanted value (default: 1e-8)', positiveNumber),
   flag('--prove', 'prove by an inertia count that no eigenvalue is missing'),
-  flag('--method <NAME>', 'the algorithm').choices(Object.keys(METHODS)),
+  flag('--method <NAME>', 'the algorithm').choices(['auto', ...METHODS]),
   flag('--max-iterations <N>', 'stop after N outer iterations', wholeNumber(1)),
 ]).concat(ENGINE_FLAGS);
 

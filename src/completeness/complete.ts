@@ -1,110 +1,130 @@
-// Runs a solver to a complete answer: solve, look for missing pairs, and solve for those until there are none.
+// Makes an answer complete: look for missing pairs, and solve for those until there are none.
 import { borrow, pick } from '../block/columns.ts';
 import { lock } from '../block/problem.ts';
 import { blocksOf } from '../block/residuals.ts';
-import { type Block, widthOf } from '../engine/engine.ts';
-import { type Outcome, type Solver, succeeded, type Task } from '../solvers/task.ts';
-import { claimedRange, outside, type Target } from '../spectrum/convergence.ts';
+import { AFFORDABLE_FLOPS } from '../cost/model.ts';
+import { widthOf } from '../engine/engine.ts';
+import type { Completeness } from '../request/types.ts';
+import { type Solver, type SolverResult, succeeded, type Task } from '../solvers/task.ts';
+import { intervalToCertify, outside, type Target } from '../spectrum/convergence.ts';
 import { countMissing } from '../spectrum/inertia.ts';
 import { guardsOf, nothingMissing } from './probe.ts';
 
-export type Assurance = 'proved' | 'checked' | 'unchecked';
-
-export interface Answer extends Outcome {
-  readonly completeness: Assurance;
+export interface CheckedResult extends SolverResult {
+  readonly completeness: Completeness;
 }
 
-/** Inertia settles what a probe could not if one factorisation takes no more than this, a few seconds. */
-const SETTLING_FLOPS = 5e10;
 /** Each round adds to the answer, so this only guards against a cycle that rounding might cause. */
 const MAX_ROUNDS = 1000;
+/** The products that a probe may take, however few the solve took. Beyond them, it gets half of the solve's. */
+const LEAST_BUDGET = 4000;
+/** The pairs that the first search for more asks for. Each search that finds as many asks for this many times more. */
+const BATCH = 4;
+/** A count of this many operations takes no time worth saving. */
+const FREE_FLOPS = 1e9;
 
-/** Runs one stage of a solve, and again if the spectrum's bounds prove too tight. Only its vectors stay on the device. */
-function stage({ spectrum, problem }: Task, body: () => Promise<Outcome>): Promise<Outcome> {
-  return spectrum.guarded(() => problem.ws.scope(body, (outcome) => outcome.pairs.vectors));
+/** Runs a solver, and again if the spectrum's bounds prove too tight. Only its vectors stay on the device. */
+export function runSolver({ spectrum, problem }: Task, body: () => Promise<SolverResult>): Promise<SolverResult> {
+  return spectrum.guarded(() => problem.ws.scope(body, (result) => result.pairs.vectors));
 }
 
 /** The number of missing pairs by inertia, or undefined if there is no count to be had. */
-async function missingByInertia(task: Task, outcome: Outcome, maxFlops?: number): Promise<number | undefined> {
-  const { problem, goal, host } = task;
-  const factoriser = host && !problem.constraint ? await task.factoriser(maxFlops) : undefined;
-  const missing = factoriser && (await countMissing(factoriser, goal, { ...outcome, locked: widthOf(problem.locked) }));
+async function missingByInertia({ problem, criterion }: Task, result: SolverResult, maxFlops?: number) {
+  const inertia = await problem.inertia?.(maxFlops);
+  const missing = inertia && (await countMissing(inertia, criterion, { ...result, locked: widthOf(problem.locked) }));
   return missing !== undefined && missing >= 0 ? missing : undefined;
 }
 
+/**
+ * How sure it is that the interval holds no other eigenvalue or, if it is not, how many are known to be missing.
+ * `effort` counts the searches that have found nothing.
+ */
+async function certify(
+  task: Task,
+  solver: Solver,
+  result: SolverResult,
+  { byInertia, budget, effort }: { byInertia: boolean; budget: number; effort: number },
+): Promise<Completeness | number | undefined> {
+  const { problem, criterion, spectrum } = task;
+  let missing = byInertia ? await missingByInertia(task, result) : undefined;
+  if (missing === undefined && solver.check === 'filter') {
+    const probe = { ...result, budget: budget * 4 ** effort };
+    if (await nothingMissing(problem, criterion, await spectrum.bounds(), probe)) return 'checked';
+    // A filter inside the spectrum may be unable to tell on which side of an edge a cluster lies. Inertia can.
+    const affordable = effort > 0 ? AFFORDABLE_FLOPS : Math.max(FREE_FLOPS, budget * problem.flops);
+    if (criterion.target.kind !== 'smallest') missing = await missingByInertia(task, result, affordable);
+  }
+  return missing === 0 ? 'proved' : missing;
+}
+
 /** Solves again from a fresh random block, deflated against the answer. */
-function solveForMore(task: Task, solver: Solver, { pairs, verdict }: Outcome, target: Target): Promise<Outcome> {
+function solveForMore(task: Task, solver: Solver, { pairs, convergence }: SolverResult, target: Target) {
   const { problem } = task;
-  const goal = { ...task.goal, target, scale: verdict.scale || undefined };
-  const claimed = claimedRange(task.goal, pairs.values, verdict);
-  return stage(task, () => {
-    const deflated = lock(problem, borrow(problem.ws, pairs.vectors, verdict.wanted, problem.precision));
-    return solver.solve({ ...task, problem: deflated, goal, claimed, stage: 'checking' }, []);
+  const toCertify = intervalToCertify(task.criterion, pairs.values, convergence);
+  const criterion = { ...task.criterion, target, scale: convergence.scale || undefined };
+  return runSolver(task, () => {
+    const deflated = lock(problem, borrow(problem.ws, pairs.vectors, convergence.wanted, problem.precision));
+    return solver.solve({ ...task, problem: deflated, criterion, toCertify }, []);
   });
 }
 
-/** The best pairs of two outcomes, which it takes over. */
-async function merge(task: Task, solver: Solver, first: Outcome, more: Outcome, target: Target): Promise<Outcome> {
+/** The best pairs of two results, which it takes over. */
+async function merge(task: Task, solver: Solver, first: SolverResult, more: SolverResult, target: Target) {
   const { ws, precision } = task.problem;
-  const spares = guardsOf({ ...task.goal, target }, more.pairs, more.verdict).columns;
-  const merged = await stage(task, () => {
-    const known = pick(ws, first.pairs.vectors, [...first.verdict.wanted], precision);
-    const fresh = pick(ws, more.pairs.vectors, [...more.verdict.wanted, ...spares], precision);
+  const guards = guardsOf({ ...task.criterion, target }, more.pairs, more.convergence).columns;
+  task.reporter.enter('refining');
+  const merged = await runSolver(task, () => {
+    const known = pick(ws, first.pairs.vectors, [...first.convergence.wanted], precision);
+    const fresh = pick(ws, more.pairs.vectors, [...more.convergence.wanted, ...guards], precision);
     return solver.refine(task, [...known, ...fresh]);
   });
   ws.free(blocksOf(first.pairs), blocksOf(more.pairs));
   return merged;
 }
 
-export async function drive(task: Task, solver: Solver, start: Block, assurance: Assurance): Promise<Answer> {
-  const { problem, goal, spectrum } = task;
-  const { meter, ws } = problem;
-  const before = meter.matvecs;
-  let outcome = await stage(task, () => solver.solve(task, start));
-  const budget = Math.max(4000, (meter.matvecs - before) / 2);
-  const finish = (completeness: Assurance): Answer => ({ ...outcome, completeness });
-  const incomplete = (): Answer => ({ ...finish('unchecked'), status: 'incomplete' });
+/** Takes over what a solver found in so many `products`, and gives it back as complete as was `asked`. */
+export async function complete(
+  task: Task,
+  solver: Solver,
+  found: SolverResult,
+  asked: Completeness,
+  products: number,
+): Promise<CheckedResult> {
+  const { problem, criterion, spectrum } = task;
+  let result = found;
+  const finish = (completeness: Completeness, status = result.status) => ({ ...result, completeness, status });
   if (solver.check === 'whole') return finish('proved');
-  const byInertia = assurance === 'proved' || solver.check === 'inertia';
+  const byInertia = asked === 'proved' || solver.check === 'inertia';
+  const budget = Math.max(LEAST_BUDGET, products / 2);
+  // A filter inside the spectrum does not rank eigenvalues by distance, so it must search the whole interval.
+  const interior = solver.check === 'filter' && criterion.target.kind !== 'smallest';
 
-  for (let batch = 4, fruitless = 0, rounds = 0; succeeded(outcome) && assurance !== 'unchecked'; ) {
-    const { pairs, verdict } = outcome;
-    const claimed = claimedRange(goal, pairs.values, verdict);
+  for (let batch = BATCH, effort = 0, rounds = 0; succeeded(result) && asked !== 'unchecked'; ) {
+    task.reporter.enter('checking');
+    const count = result.convergence.wanted.length;
+    const interval = intervalToCertify(criterion, result.pairs.values, result.convergence);
     const [bottom, top] = spectrum.enclosure;
-    const vacuous = claimed[0] > claimed[1] || claimed[1] < bottom || claimed[0] > top;
-    if (vacuous || verdict.wanted.length === problem.dimension) return finish(byInertia ? 'proved' : 'checked');
+    const vacuous = interval[0] > interval[1] || interval[1] < bottom || interval[0] > top;
+    if (vacuous || count === problem.dimension) return finish(byInertia ? 'proved' : 'checked');
 
-    let missing = byInertia ? await missingByInertia(task, outcome) : undefined;
-    if (missing === 0) return finish('proved');
-    if (missing === undefined && solver.check === 'filter') {
-      const probe = { pairs, verdict, budget: budget * 4 ** fruitless };
-      if (await nothingMissing(problem, goal, await spectrum.bounds(), probe)) return finish('checked');
-    }
-    // A filter inside the spectrum does not rank eigenvalues by distance, so it must search the whole claimed range,
-    // and may be unable to tell on which side of an edge a cluster lies. Inertia can, if it is affordable.
-    const interior = solver.check === 'filter' && goal.target.kind !== 'smallest';
-    if (interior && missing === undefined) {
-      const affordable = fruitless > 0 ? SETTLING_FLOPS : Math.max(1e9, budget * problem.flops);
-      missing = await missingByInertia(task, outcome, affordable);
-      if (missing === 0) return finish('proved');
-    }
-    if (fruitless > 0) return missing ? incomplete() : finish('unchecked');
+    const missing = await certify(task, solver, result, { byInertia, budget, effort });
+    if (typeof missing === 'string') return finish(missing);
+    if (effort > 0) return finish('unchecked', missing ? 'incomplete' : result.status);
 
-    const k = Math.min(missing ?? batch, verdict.wanted.length, problem.dimension - verdict.wanted.length);
+    const k = Math.min(missing ?? batch, count, problem.dimension - count);
     const target: Target =
-      interior || goal.target.kind === 'interval' ? { kind: 'interval', interval: claimed } : { ...goal.target, k };
-    const more = await solveForMore(task, solver, outcome, target);
-    const isNew = (j: number): boolean => target.kind === 'interval' || outside(claimed, more.pairs.values[j]) < 0;
-    const found = more.verdict.wanted.filter(isNew).length;
-    if (found === 0 && (!succeeded(more) || !interior)) {
-      ws.free(blocksOf(more.pairs));
-      if (more.status === 'abandoned' || more.status === 'limit')
-        return { ...finish('unchecked'), status: more.status };
-      return missing ? incomplete() : finish(succeeded(more) ? 'checked' : 'unchecked');
+      interior || criterion.target.kind === 'interval' ? { kind: 'interval', interval } : { ...criterion.target, k };
+    const more = await solveForMore(task, solver, result, target);
+    const isNew = (j: number): boolean => target.kind === 'interval' || outside(interval, more.pairs.values[j]) < 0;
+    const added = more.convergence.wanted.filter(isNew).length;
+    if (added === 0 && (!succeeded(more) || !interior)) {
+      problem.ws.free(blocksOf(more.pairs));
+      if (more.status === 'abandoned' || more.status === 'limit') return finish('unchecked', more.status);
+      return missing ? finish('unchecked', 'incomplete') : finish(succeeded(more) ? 'checked' : 'unchecked');
     }
-    outcome = await merge(task, solver, outcome, more, target);
-    fruitless = found > 0 && ++rounds < MAX_ROUNDS ? 0 : fruitless + 1;
-    if (found >= batch) batch *= 4;
+    result = await merge(task, solver, result, more, target);
+    effort = added > 0 && ++rounds < MAX_ROUNDS ? 0 : effort + 1;
+    if (added >= batch) batch *= BATCH;
   }
   return finish('unchecked');
 }

@@ -1,5 +1,5 @@
-// The completeness check. If a unit eigenvector v with a claimed eigenvalue is missing from the answer, then for z
-// deflated against the answer and a filter p that is at least 1 on the claimed range, |p(A) z| >= |v . z|. A random z
+// The completeness check. If a unit eigenvector v with a wanted eigenvalue is missing from the answer, then for z
+// deflated against the answer and a filter p that is at least 1 on the interval to certify, |p(A) z| >= |v . z|. A random z
 // has |v . z| near 1 / sqrt(n), so a filtered block that is much shorter than that shows there is no such v.
 import { applyFilter } from '../block/apply-filter.ts';
 import { pick, randomBlock } from '../block/columns.ts';
@@ -8,7 +8,8 @@ import type { Pairs } from '../block/residuals.ts';
 import { range } from '../dense/matrix.ts';
 import { bandFilter, bandOf, cutForRate, endFilter, growthRate } from '../filters/chebyshev.ts';
 import { angleOf, clip, degreeOf, extremesOn, type Filter, type Range } from '../filters/filter.ts';
-import { accuracyOf, claimedRange, EDGE_TOLERANCE, type Goal, outside, type Verdict } from '../spectrum/convergence.ts';
+import type { Convergence, Criterion } from '../spectrum/convergence.ts';
+import { accuracyOf, EDGE_TOLERANCE, intervalToCertify, outside } from '../spectrum/convergence.ts';
 
 /**
  * One uniform random column has |v . z| < OVERLAP / sqrt(n) with probability at most 0.82 OVERLAP (by Ball's bound on
@@ -24,17 +25,18 @@ export interface Guards {
   readonly hidden: number;
 }
 
-/** A pair at a distance d from the claimed range has an overlap of at most residual / d with an eigenvector in it. */
-export function guardsOf(goal: Goal, { values, residuals }: Pairs, verdict: Verdict): Guards {
-  const claimed = claimedRange(goal, values, verdict);
-  const distance = (j: number): number => Math.max(0, outside(claimed, values[j]));
+/** A pair at a distance d from the interval to certify has an overlap of at most residual / d with an eigenvector in it. */
+export function guardsOf(criterion: Criterion, { values, residuals }: Pairs, convergence: Convergence): Guards {
+  const toCertify = intervalToCertify(criterion, values, convergence);
+  const distance = (j: number): number => Math.max(0, outside(toCertify, values[j]));
   const gap = values.reduce((max, _, j) => (4 * residuals[j] < distance(j) ? Math.max(max, distance(j)) : max), 0);
   // The rest of a cluster that the count cuts is at no distance. But a pair that is accurate on the scale of the gap
   // can only mix eigenvectors that the filter treats alike, so deflating it leaves any extra one in view.
-  const accuracy = goal.target.kind === 'interval' ? EDGE_TOLERANCE * verdict.scale : accuracyOf(goal, verdict);
+  const accuracy =
+    criterion.target.kind === 'interval' ? EDGE_TOLERANCE * convergence.scale : accuracyOf(criterion, convergence);
   const harmless = Math.max(accuracy, Math.min(gap / 256, Math.sqrt(accuracy * gap) / 16));
   const share = (j: number): number => (residuals[j] <= harmless ? 0 : (residuals[j] / distance(j)) ** 2);
-  const wanted = new Set(verdict.wanted);
+  const wanted = new Set(convergence.wanted);
   const others = range(0, values.length).filter((j) => !wanted.has(j) && share(j) < 1 / 16);
   const columns: number[] = [];
   let hidden = 0;
@@ -46,7 +48,7 @@ export function guardsOf(goal: Goal, { values, residuals }: Pairs, verdict: Verd
   return { columns, hidden };
 }
 
-/** Filters that are at least 1 on the claimed range, and smaller by exp(degree * rate) beyond some distance from it. */
+/** Filters that are at least 1 on the interval to certify, and smaller by exp(degree * rate) beyond some distance from it. */
 interface Family {
   /** The rate that leaves out all beyond these rivals. */
   rateFor(rivals: number[]): number;
@@ -67,8 +69,8 @@ function endFamily([bottom, top]: Range, edge: number): Family {
   };
 }
 
-function bandFamily(bounds: Range, claimed: Range): Family {
-  const { middle, half } = bandOf(bounds, claimed);
+function bandFamily(bounds: Range, toCertify: Range): Family {
+  const { middle, half } = bandOf(bounds, toCertify);
   return {
     rateFor(rivals) {
       const offsets = rivals.map((value) => angleOf(bounds, value) - middle);
@@ -79,31 +81,31 @@ function bandFamily(bounds: Range, claimed: Range): Family {
     headroom: 16,
     filter(rate, degree) {
       const filter = bandFilter(bounds, { middle, half: Math.hypot(rate, half) }, degree);
-      const [least] = extremesOn(filter, claimed);
+      const [least] = extremesOn(filter, toCertify);
       return { domain: bounds, coefficients: filter.coefficients.map((c) => c / least) };
     },
   };
 }
 
 /**
- * Whether a fresh random block shows that no claimed eigenvalue is missing. False means that it found something, or
+ * Whether a fresh random block shows that no wanted eigenvalue is missing. False means that it found something, or
  * that it could not tell within `budget` products.
  */
 export function nothingMissing(
   problem: Problem,
-  goal: Goal,
+  criterion: Criterion,
   bounds: Range,
-  { pairs, verdict, budget }: { pairs: Pairs; verdict: Verdict; budget: number },
+  { pairs, convergence, budget }: { pairs: Pairs; convergence: Convergence; budget: number },
 ): Promise<boolean> {
   const { ws, rows, meter } = problem;
-  const claimed = claimedRange(goal, pairs.values, verdict);
-  const guards = guardsOf(goal, pairs, verdict);
-  const atEnd = goal.target.kind === 'smallest';
-  const family = atEnd ? endFamily(bounds, claimed[1]) : bandFamily(bounds, clip(claimed, bounds));
+  const toCertify = intervalToCertify(criterion, pairs.values, convergence);
+  const guards = guardsOf(criterion, pairs, convergence);
+  const atEnd = criterion.target.kind === 'smallest';
+  const family = atEnd ? endFamily(bounds, toCertify[1]) : bandFamily(bounds, clip(toCertify, bounds));
   const limit = meter.matvecs + budget;
 
   return ws.scope(async () => {
-    const known = pick(ws, pairs.vectors, [...verdict.wanted, ...guards.columns], 'single');
+    const known = pick(ws, pairs.vectors, [...convergence.wanted, ...guards.columns], 'single');
     const locked = pick(ws, problem.locked, undefined, 'single');
     const deflated = [...locked, ...known];
     let z = randomBlock(problem, COLUMNS, 'single');
@@ -112,10 +114,10 @@ export function nothingMissing(
 
     // The logarithm of the overlap that each column could still have had with a missing eigenvector, over OVERLAP.
     const doubts = new Float64Array(COLUMNS).fill(Math.log(Math.sqrt(rows / (problem.mass?.lowest ?? 1)) / OVERLAP));
-    // Without guards, the first spare pair is the best guess at how far off the nearest rival is.
+    // Without guards, the first guard pair is the best guess at how far off the nearest rival is.
     const rivals = guards.columns.map((j) => pairs.values[j]);
-    const spare = pairs.values[verdict.wanted.length];
-    if (atEnd && spare !== undefined) rivals.push((claimed[1] + spare) / 2);
+    const guard = pairs.values[convergence.wanted.length];
+    if (atEnd && guard !== undefined) rivals.push((toCertify[1] + guard) / 2);
     let rate = Math.max(family.rateFor(rivals), (16 * COLUMNS) / budget);
     for (let pass = 0; meter.matvecs < limit; pass++) {
       const needed = Math.ceil((Math.max(...doubts) + (atEnd ? 1.5 : 3)) / rate);

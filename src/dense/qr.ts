@@ -9,7 +9,7 @@ function subtract(x: Float64Array, a: number, y: Float64Array): void {
 }
 
 /** The columns u of the reflectors I - u u^T whose product is Q. Each is zero above the diagonal. */
-export function reflectorsOf(a: Dense): Dense {
+function reflectorsOf(a: Dense): Dense {
   const reflectors = zeros(a.rows, Math.min(a.rows, a.cols));
   for (let j = 0; j < reflectors.cols; j++) {
     const u = column(reflectors, j);
@@ -23,19 +23,14 @@ export function reflectorsOf(a: Dense): Dense {
   return reflectors;
 }
 
-/** The W with which the product of the reflectors U is I - W U^T. */
-export function compactProduct(reflectors: Dense): Dense {
-  const w = { ...reflectors, data: reflectors.data.slice() };
-  for (let j = 0; j < w.cols; j++) {
-    for (let i = 0; i < j; i++) subtract(column(w, j), dot(column(reflectors, i), column(reflectors, j)), column(w, i));
-  }
-  return w;
-}
-
 /** The square Q. Rows under the diagonal in which the first j columns of A are zero are exactly zero in those of Q. */
 export function orthogonalFactor(a: Dense): Dense {
   const reflectors = reflectorsOf(a);
-  const q = identity(a.rows);
-  subtract(q.data, 1, multiply(compactProduct(reflectors), transpose(reflectors)).data);
+  // The product of the reflectors U is I - W U^T.
+  const [w, q] = [{ ...reflectors, data: reflectors.data.slice() }, identity(a.rows)];
+  for (let j = 0; j < w.cols; j++) {
+    for (let i = 0; i < j; i++) subtract(column(w, j), dot(column(reflectors, i), column(reflectors, j)), column(w, i));
+  }
+  subtract(q.data, 1, multiply(w, transpose(reflectors)).data);
   return q;
 }

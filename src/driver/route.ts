@@ -1,133 +1,336 @@
-// The automatic choice of a method, from estimates of what each would cost.
-import { widthOf } from '../engine/engine.ts';
-import { bandOf, growthRate } from '../filters/chebyshev.ts';
-import { clip } from '../filters/filter.ts';
-import type { Method } from '../request/types.ts';
-import { withSpares } from '../solvers/subspace/schedule.ts';
-import type { Task } from '../solvers/task.ts';
-import { diagonalOf } from '../sparse/csr.ts';
+// Every decision about what runs, and where. Each function returns data, and solve.ts acts on it.
+import { hasPolynomials } from '../block/problem.ts';
+import * as cost from '../cost/model.ts';
+import { formatBytes, WebeigsError } from '../errors.ts';
+import { angleOf } from '../filters/filter.ts';
+import { adapterName, leaseEngine } from '../problem/engines.ts';
+import { isGpuOperator } from '../problem/input.ts';
+import type { Pencil } from '../problem/pencil.ts';
+import type { Request } from '../request/request.ts';
+import type { Method, Provenance, RunOptions } from '../request/types.ts';
+import { filterWork } from '../solvers/subspace/work.ts';
+import type { FilterWork, SolverResult, Task } from '../solvers/task.ts';
+import type { CsrMatrix } from '../sparse/csr.ts';
 import { countIn } from '../spectrum/density.ts';
 import { countingRange } from '../spectrum/inertia.ts';
-import { pointAbove, shareByAngle } from '../spectrum/quadrature.ts';
-import { canRun } from './methods.ts';
+import { canRun, definitionOf, solverFor } from './methods.ts';
 
-/** Up to this order a dense solve takes milliseconds. Up to the next it is the better way to get a fifth of a spectrum. */
+// The constants that govern the choice.
+
+/** Up to this order a dense solve takes milliseconds. */
 const ALWAYS_DENSE = 200;
-export const MAX_DENSE = 8000;
-
-/** Operations a second on two cores, in filtering with all that goes with it, and in factorising. */
-const PRODUCT_SPEED = 12e9;
-const FACTOR_SPEED = 8e9;
-/** A GPU keeps a problem unless the filter's degree, summed over all passes, is beyond this. */
-const STIFF_DEGREE = 3000;
-const THIN_DEGREE = 150;
-
+/** Up to this order it is the best way to this share of a spectrum. When it is named, it may go a quarter further. */
+const DENSE = { rows: 8000, share: 1 / 5 };
 /** With rows that differ in size by more than this, only a factorisation sees the small ones, and only in f64. */
-export const SEVERE_GRADING = 1e11;
+const SEVERE_GRADING = 1e11;
+/** A filter whose degree, summed over all passes, is beyond this meets a stiff problem. A GPU keeps all others. */
+const STIFF_DEGREE = 3000;
+/** A degree beyond this means a long, thin graph, whose factors are likely to be small. */
+const THIN_DEGREE = 150;
+/** The inverse of a mass is a recurrence inside each step, which runs this far below the speed of a fused one. */
+const MASS_SLOWDOWN = 8;
+/** With fewer operations than this a row, about 28 entries, a CPU's products cost less than orthogonalising. */
+const SHORT_ROW_FLOPS = 60;
+/** Fewer pairs are never faster in slices, and slices are never planned smaller for want of memory. */
+export const SLICE_PAIRS = { worthwhile: 400, fewest: 16 };
+/** Slices are chosen for speed only if they are expected to take less than this share of the time. */
+const SLICING_GAIN = 0.7;
+/** The most that the vectors of one answer may take, when slices are what lets the device compute them. */
+const MAX_ANSWER_BYTES = 2 ** 34;
+/** A factorisation of up to this many operations is tried before a solve is given up: some minutes. */
+const LAST_RESORT_FLOPS = 1e13;
 
-/** Whether a dense solve is the best way to `count` pairs. */
-export function suitsDense(rows: number, count: number): boolean {
-  return rows <= ALWAYS_DENSE || (rows <= MAX_DENSE && 5 * count >= rows);
+/** What a GPU without double-single arithmetic is asked for, before the host takes over. */
+const SINGLE_TOL = 1e-4;
+
+const WARNINGS = {
+  tooTall: 'The matrix has too many rows for the buffers of this GPU, so the CPU engine did the work.',
+  noDouble: 'This adapter failed the test of double-single arithmetic, so the pairs were refined in f64 on the host.',
+  noDoubleAtAll: 'This adapter failed the test of double-single arithmetic, so the CPU did the work.',
+  floor:
+    "`tol` is below the floor of the GPU's double-single arithmetic, so the pairs were refined in f64 on the host.",
+  range: 'The rows differ too much in size for the range of f32, so the pairs were computed in f64 on the host.',
+};
+
+// 1. The engine, from the matrices and the machine.
+
+/** The options that move a call to the CPU engine. */
+export const ON_HOST = { backend: 'cpu', device: undefined, adapter: undefined, engine: undefined } as const;
+
+export interface Placement extends Provenance {
+  /** What to lay over the caller's options, to get the engine to start on. */
+  readonly engine: RunOptions;
+  /** Whether the call is on a GPU that the CPU engine can take over from. */
+  readonly movable: boolean;
+  /** Whether that GPU was asked for by name, and so keeps a basis whose solves are on the host. */
+  readonly pinned: boolean;
 }
 
-/** The number of wanted pairs; for an interval, a coarse estimate. */
-async function roughCount(task: Task): Promise<number> {
-  const { problem, goal, spectrum } = task;
-  const { target } = goal;
+export async function chooseEngine(
+  { input, rows, grading }: Pencil,
+  request: Request,
+  solving: boolean,
+): Promise<Placement> {
+  // An operator is best served where it runs: on the host, or on the device.
+  const recorded = isGpuOperator(input.operator);
+  const open = (request.backend ?? 'auto') === 'auto' && !request.engine && !request.device && !request.adapter;
+  const engine: RunOptions = input.operator && open ? { backend: recorded ? 'webgpu' : 'cpu' } : {};
+  const { engine: asked, required, release } = await leaseEngine({ ...request, ...engine });
+  release();
+  const movable = asked.backend === 'webgpu' && !recorded;
+  const pinned = required || asked.adapter.kind === 'software';
+  const here = { engine, movable, pinned, backend: asked.backend, adapter: adapterName(asked), warnings: [] };
+  const onHost = (...warnings: string[]): Placement => ({ ...here, engine: ON_HOST, movable: false, warnings });
+  if (!movable) return here;
+  if (rows > asked.maxRows && !required && request.output === 'host') {
+    const host = await chooseEngine({ input, rows } as Pencil, { ...request, ...ON_HOST }, solving);
+    return { ...host, engine: ON_HOST, warnings: [WARNINGS.tooTall] };
+  }
+  if (!solving) return here;
+  if ((grading?.ratio ?? 1) > SEVERE_GRADING && request.target.kind !== 'largest') return onHost(WARNINGS.range);
+  return request.method === 'dense' || (request.method === 'auto' && rows <= ALWAYS_DENSE) ? onHost() : here;
+}
+
+/** The engine for singular values, which need double precision from the start and so never change engine. */
+export async function chooseEngineForDouble({ rows, cols, data }: CsrMatrix, request: Request) {
+  const { engine, required, release } = await leaseEngine(request);
+  const double = await engine.supportsDouble(data.length).finally(release);
+  const tooTall = Math.max(rows, cols) > engine.maxRows && !required;
+  if (double && !tooTall) return { engine: {}, warnings: [] };
+  return { engine: ON_HOST, warnings: [tooTall ? WARNINGS.tooTall : WARNINGS.noDoubleAtAll] };
+}
+
+// 2. The target and the method, from an estimate of the spectrum.
+
+export interface Route {
+  readonly method: Method;
+  /** Present if it runs on the CPU engine in place of a GPU: what the caller should be told of that, if anything. */
+  readonly onHost?: readonly string[];
+  /** Whether the vectors so far hold all the wanted pairs, and need only refining. */
+  readonly resumes?: boolean;
+  /** If set, the request is better cut into slices of about this many pairs, where its spectrum allows. */
+  readonly slicePairs?: number;
+}
+
+export type Where = Pick<Placement, 'movable' | 'pinned'>;
+
+/** The end of the spectrum that a shift lies beyond, if it does. The nearest eigenvalues are then that end's. */
+export async function endBeyond(task: Task, semidefinite: boolean): Promise<'smallest' | 'largest' | undefined> {
+  const { problem, criterion, spectrum } = task;
+  if (criterion.target.kind !== 'near') return undefined;
+  const { centre } = criterion.target;
+  const [bottom, top] = spectrum.enclosure;
+  const nonnegative = semidefinite || (!problem.grading && bottom >= criterion.origin - 1e-12);
+  if (centre <= bottom || (nonnegative && centre <= criterion.origin)) return 'smallest';
+  if (problem.rows <= ALWAYS_DENSE || !hasPolynomials(problem)) return undefined;
+  const [lo, hi] = (await spectrum.quadrature()).bounds;
+  const margin = (hi - lo) / 16;
+  return centre >= Math.min(top, hi + margin) ? 'largest' : centre < lo - margin ? 'smallest' : undefined;
+}
+
+/** The number of wanted pairs. That of an interval is exact if `maxFlops` pays for inertia, and else an estimate. */
+async function wantedCount({ problem, criterion, spectrum }: Task, maxFlops: number, degree: number): Promise<number> {
+  const { target } = criterion;
   if (target.kind !== 'interval') return target.k;
-  const { nodes, weights } = await spectrum.sketch();
-  const [lo, hi] = target.interval;
-  const share = weights.reduce((sum, weight, j) => sum + (nodes[j] >= lo && nodes[j] <= hi ? weight : 0), 0);
-  if (share < 0.15) return 0;
+  const inertia = await problem.factors?.(maxFlops);
+  if (inertia) return inertia.countIn(countingRange(criterion, target.interval));
+  return spectrum.guarded(async () => countIn(await spectrum.density(degree), target.interval));
+}
+
+async function suitsDense(task: Task): Promise<boolean> {
+  const { rows, inertia } = task.problem;
+  const { target } = task.criterion;
+  if (rows <= ALWAYS_DENSE || rows > DENSE.rows) return rows <= ALWAYS_DENSE;
+  if (target.kind === 'interval') {
+    const { nodes, weights } = await task.spectrum.quadrature();
+    const [lo, hi] = target.interval;
+    const share = weights.reduce((sum, weight, j) => sum + (nodes[j] >= lo && nodes[j] <= hi ? weight : 0), 0);
+    if (share < 0.75 * DENSE.share) return false;
+  }
   // A density would count a cluster just outside an edge, such as the zeros that [1e-6, 1] is meant to skip.
-  const factoriser = problem.constraint ? undefined : await task.factoriser(problem.rows ** 3 / 20);
-  if (factoriser) return factoriser.countIn(countingRange(goal, target.interval));
-  return spectrum.guarded(async () => countIn(await spectrum.density(128), target.interval));
-}
-
-/**
- * How far the lowest `count` eigenvalues of a semidefinite matrix reach, judged from its diagonal. Where that is
- * graded, they lie far below what a short Lanczos run can see: by Weyl's law, as on a mesh of the typical entry.
- */
-function reachOfGraded(diagonal: Float64Array, count: number): number {
-  const sorted = diagonal.sort();
-  const typical = sorted[sorted.length >> 1];
-  const graded = sorted[sorted.length - 1] > 30 * typical;
-  return Math.min(sorted[count], graded ? 4 * typical * (count / sorted.length) ** (2 / 3) : Infinity);
-}
-
-/** The filter's total degree and its columns, estimated on the low side. */
-async function filterWork({ problem, goal, spectrum, host }: Task): Promise<{ degree: number; columns: number }> {
-  const { target, tol } = goal;
-  const bounds = await spectrum.bounds();
-  const [bottom, top] = bounds;
-  const digits = Math.log(100 / Math.max(tol, 1e-14));
-  if (target.kind !== 'smallest') {
-    // The degree falls as the band widens and the columns rise, so their product depends only on the density.
-    const range = clip(target.kind === 'interval' ? target.interval : [target.centre, target.centre], bounds);
-    const { middle, half: wanted } = bandOf(bounds, range);
-    const density = problem.rows * Math.max(0.08, shareByAngle(await spectrum.sketch(), bounds, middle) / 2);
-    const half = Math.max(wanted, (target.kind === 'near' ? target.k + 8 : 8) / (2 * density));
-    return { degree: digits / half, columns: 3 * half * density };
-  }
-  const columns = withSpares(target.k, 0.3);
-  const position = Math.min(problem.rows - 1, columns + widthOf(problem.locked));
-  let reach = pointAbove(await spectrum.sketch(), position / problem.rows) - bottom;
-  const diagonal = host && diagonalOf(host.matrix).map((entry) => entry * host.scale - goal.origin);
-  if (diagonal && bottom <= goal.origin && diagonal.every((entry) => entry >= 0)) {
-    reach = Math.min(reach, reachOfGraded(diagonal, position));
-  }
-  const gap = Math.min(Math.max(reach / 4, 1e-16), (top - bottom) / 2);
-  return { degree: digits / growthRate([bottom + gap, top], bottom), columns };
+  return (await wantedCount(task, inertia ? rows ** 3 / 20 : 0, 128)) >= DENSE.share * rows;
 }
 
 /** A method that would beat this much filtering, if there is one. */
-export async function betterThanFilter(task: Task, degree: number, columns: number): Promise<Method | undefined> {
-  const { problem, goal, host } = task;
-  const onDevice = problem.ws.engine.backend === 'webgpu';
-  const dearness = (problem.mass ? 10 : 1) * (problem.ws.engine.adapter.kind === 'software' ? 2.5 : 1);
-  if (!host || (onDevice && degree * dearness < STIFF_DEGREE)) return undefined;
-  const speed = PRODUCT_SPEED * (problem.ws.engine.adapter.kind === 'hardware' ? 40 : 1);
-  // The inverse of a mass is a recurrence inside each step, which runs far below the speed of a fused one.
-  const filterSeconds = (degree * columns * problem.flops * (problem.mass ? 8 : 1)) / speed;
-  const orderingSeconds = (goal.target.kind === 'near' ? 0.001 : 0.005) + 2e-7 * host.matrix.data.length;
-  // An ordering is wasted if the factors prove too large. A high degree means a long, thin graph, whose factors are small.
-  if (filterSeconds < (degree > THIN_DEGREE ? 4 : 16) * orderingSeconds && degree < STIFF_DEGREE) return undefined;
+async function betterThanFilter(task: Task, { degree, columns }: FilterWork): Promise<Method | undefined> {
+  const { problem } = task;
+  const { pencil, machine, mass } = problem;
+  const atEnd = task.criterion.target.kind === 'smallest';
+  const slowdown = mass ? MASS_SLOWDOWN : 1;
+  // An emulated GPU is that much slower than the host that would factorise.
+  const stiffness = degree * slowdown * (machine.kind === 'software' ? 2.5 : 1);
+  if (!pencil || (machine.kind !== 'cpu' && stiffness < STIFF_DEGREE)) return undefined;
+  const filtering = slowdown * cost.productSeconds(problem, degree * columns);
+  // An ordering is wasted if the factors prove too large, so it must be a small stake.
+  const stake = (degree > THIN_DEGREE ? 4 : 16) * cost.orderingSeconds(problem, pencil.matrix.data.length);
+  if (filtering < stake && degree < STIFF_DEGREE) return undefined;
 
-  const preconditionable = goal.target.kind === 'smallest' && degree > STIFF_DEGREE && host.scale > 0;
   // LOBPCG with multigrid takes some tens of iterations, each worth some tens of products, however stiff the matrix.
-  const rivalSeconds = preconditionable
-    ? Math.min(filterSeconds, (STIFF_DEGREE * 10 * columns * problem.flops) / speed)
-    : filterSeconds;
-  const factorisations = goal.target.kind === 'smallest' ? 2 : 3;
-  const affordable = (Math.max(rivalSeconds, 0.1) * FACTOR_SPEED) / factorisations;
-  const factoriser = (await canRun('shift-invert', task)) ? await task.factoriser(affordable) : undefined;
-  if (factoriser) {
-    const { flops, entries } = factoriser.analysis;
-    const solveSeconds = (3 * columns * (4 * entries + 300 * problem.rows)) / FACTOR_SPEED;
-    if ((factorisations * flops) / FACTOR_SPEED + solveSeconds < Math.max(rivalSeconds, 0.1)) return 'shift-invert';
-  }
+  const preconditionable = atEnd && degree > STIFF_DEGREE && pencil.scale > 0;
+  const descending = preconditionable ? cost.productSeconds(problem, 10 * STIFF_DEGREE * columns) : Infinity;
+  // A solve this short is not worth the risk that the estimate of filtering is far too low.
+  const rival = Math.max(Math.min(filtering, descending), cost.factorSeconds(problem, 8e8));
+  // One factorisation for the shift, and one for each end of the interval that inertia certifies.
+  const factorisations = atEnd ? 2 : 3;
+  const { flops, entries } =
+    (await problem.factors?.(cost.factorFlops(problem, rival) / factorisations))?.analysis ?? {};
+  const inverting =
+    entries &&
+    cost.factorSeconds(problem, factorisations * (flops ?? 0)) + cost.solveSeconds(problem, entries, 3 * columns);
+  if (inverting && inverting < rival) return 'shift-invert';
   return preconditionable && (await canRun('lobpcg', task)) ? 'lobpcg' : undefined;
 }
 
-/** The method that filters best on this engine. */
-function filterMethod({ problem, goal, host }: Task, warm: boolean): Method {
-  // Lanczos needs the fewest products, which is what counts when each is the caller's own code.
-  if (!host && problem.precision === 'double') return 'lanczos';
-  if (warm || problem.ws.engine.backend === 'webgpu') return 'chebyshev';
-  // Subspace iteration makes several times the products, but in f32 and in wide blocks, and orthogonalises less.
-  return goal.target.kind === 'smallest' && problem.flops < 60 * problem.rows ? 'chebyshev' : 'lanczos';
+/** The method that filters best. */
+function filterMethod({ problem, criterion }: Task, warm: boolean): Method {
+  // Lanczos needs the fewest products, which is what counts when each is the caller's own code on the host.
+  if (problem.callsHost) return 'lanczos';
+  // Subspace iteration has wide blocks in f32 and few readbacks, and uses every starting vector.
+  if (problem.machine.kind !== 'cpu') return 'chebyshev';
+  if (!problem.pencil) return 'lanczos';
+  const shortRows = criterion.target.kind === 'smallest' && problem.flops < SHORT_ROW_FLOPS * problem.rows;
+  return warm || shortRows ? 'chebyshev' : 'lanczos';
 }
 
-export async function chooseMethod(task: Task, warm: boolean): Promise<Method> {
-  const { problem, settings, goal } = task;
-  if (problem.mass && !problem.mass.inverse) return 'shift-invert';
-  const beyondNorm = (goal.grading ?? 1) > SEVERE_GRADING && (task.host?.scale ?? 0) > 0;
-  if (beyondNorm && (await canRun('shift-invert', task)) && (await task.factoriser(1e11))) return 'shift-invert';
-  if (problem.rows <= ALWAYS_DENSE) return 'dense';
-  if (problem.rows <= MAX_DENSE && suitsDense(problem.rows, await roughCount(task))) return 'dense';
-  if (settings.preconditioner && goal.target.kind === 'smallest') return 'lobpcg';
-  if (settings.degree || settings.damping) return filterMethod(task, warm);
-  const { degree, columns } = await filterWork(task);
-  return (await betterThanFilter(task, degree, columns)) ?? filterMethod(task, warm);
+/** The first of these rules that applies. */
+async function automaticMethod(task: Task, warm: boolean): Promise<Method> {
+  const { problem, criterion, settings } = task;
+  if (!hasPolynomials(problem)) return 'shift-invert';
+  const graded = (criterion.grading ?? 1) > SEVERE_GRADING && (problem.pencil?.scale ?? 0) > 0;
+  if (graded && (await problem.factors?.(LAST_RESORT_FLOPS / 100))) return 'shift-invert';
+  if (await suitsDense(task)) return 'dense';
+  const preconditioned = (settings.preconditioner ?? 'none') !== 'none';
+  if (preconditioned && criterion.target.kind === 'smallest') return 'lobpcg';
+  const tuned = settings.degree || settings.damping;
+  return (!tuned && (await betterThanFilter(task, await filterWork(task)))) || filterMethod(task, warm);
+}
+
+/** A method, on the engine that suits it. */
+function routeFor(method: Method, { problem }: Task, { movable, pinned }: Where): Route {
+  const factorises = method === 'shift-invert';
+  if (movable && factorises && problem.precision === 'single') return { method, onHost: [WARNINGS.noDouble] };
+  return { method, onHost: movable && (method === 'dense' || (factorises && !pinned)) ? [] : undefined };
+}
+
+/** The methods that serve intervals and gain by slices. */
+const SLICEABLE: readonly string[] = ['auto', 'chebyshev', 'lanczos', 'shift-invert'];
+
+/** Whether the request leaves it to us to slice. Options that tune one solve are taken to ask for one. */
+export function maySlice(request: Request, rows: number): boolean {
+  const { target, slices, initial, preconditioner = 'none', degree, blockSize, basisSize } = request;
+  const tuned = preconditioner !== 'none' || [slices, initial, degree, blockSize, basisSize].some(Boolean);
+  const sized =
+    target.k === undefined || (target.k >= 2 * SLICE_PAIRS.fewest && 8 * rows * target.k <= MAX_ANSWER_BYTES);
+  return !tuned && sized && target.kind !== 'near' && request.output === 'host' && SLICEABLE.includes(request.method);
+}
+
+/** The bytes that are left for blocks of vectors. */
+export const roomOf = ({ problem: { ws } }: Task): number => ws.engine.memoryLimit - ws.engine.liveBytes;
+
+/** The pairs in a slice at which a solve is fastest. There is no result if it is best left in one piece. */
+async function fastestSlice(task: Task, method: Method): Promise<number | undefined> {
+  const { problem, spectrum } = task;
+  const { target } = task.criterion;
+  const factors = method === 'shift-invert' ? await problem.factors?.() : undefined;
+  const count = await wantedCount(task, factors ? Infinity : 0, 64);
+  const fits = (await definitionOf(method)).bytes(task, count) <= roomOf(task);
+  if (fits && count < SLICE_PAIRS.worthwhile) return undefined;
+
+  // One more slice costs its four factorisations, or a higher degree of every slice's filter.
+  let overhead = cost.factorSeconds(problem, 4 * (factors?.analysis.flops ?? 0));
+  if (factors) overhead += cost.orderingSeconds(problem, problem.pencil?.matrix.data.length ?? 0);
+  else {
+    const edge = () => spectrum.guarded(() => spectrum.pointAbove(count, 512));
+    const [lo, hi] = target.kind === 'interval' ? target.interval : [-Infinity, await edge()];
+    const bounds = await spectrum.bounds();
+    // A pair takes about 60 products over the width of its slice as an angle.
+    overhead = cost.productSeconds(problem, 60 * count) / (angleOf(bounds, hi) - angleOf(bounds, lo));
+  }
+  const slices = Math.max(1, Math.round(Math.min(cost.fastestSlices(problem, count, overhead), count / 100)));
+  const whole = cost.slicedSeconds(problem, count, 1, overhead, target.kind !== 'interval');
+  return !fits || cost.slicedSeconds(problem, count, slices, overhead) < SLICING_GAIN * whole
+    ? count / slices
+    : undefined;
+}
+
+/** Refuses a method that cannot have the memory that it needs in one piece. */
+export async function requireRoom(task: Task, method: Method): Promise<void> {
+  const { rows, ws } = task.problem;
+  const { target } = task.criterion;
+  const dense = method === 'dense';
+  const bytes =
+    (dense ? 0 : ws.engine.liveBytes) + (await definitionOf(method)).bytes(task, 'k' in target ? target.k : 0);
+  if (dense ? rows <= 1.25 * DENSE.rows : bytes <= ws.engine.memoryLimit) return;
+  const reason = dense
+    ? 'more than a dense solve can have; leave `method` out'
+    : `and the ${ws.engine.backend} engine has ${formatBytes(ws.engine.memoryLimit)}; ask for fewer eigenvalues, or take them slice by slice`;
+  throw new WebeigsError('TOO_LARGE', `This solve needs ${formatBytes(bytes)} (${bytes} bytes), ${reason}.`);
+}
+
+export async function chooseMethod(task: Task, request: Request, where: Where): Promise<Route> {
+  const named = request.method === 'auto' ? undefined : request.method;
+  const sliceable = maySlice(request, task.problem.rows);
+  // A request that nothing can serve is refused before any estimate is paid for.
+  if (named) await solverFor(named, task);
+  if (!sliceable) await requireRoom(task, named ?? 'chebyshev');
+  const method = named ?? (await automaticMethod(task, request.initial !== undefined));
+  const slicePairs = sliceable && SLICEABLE.includes(method) ? await fastestSlice(task, method) : undefined;
+  return { ...routeFor(method, task, where), slicePairs };
+}
+
+// 3. A handover, from how the method fared.
+
+/** A method that is only as accurate as the norm allows can stop far above the floor of a graded matrix. */
+export function stoppedEarly({ problem }: Task, method: Method, { status, convergence }: SolverResult): boolean {
+  return (
+    status === 'floor' && !!problem.grading && (method === 'dense' || convergence.worst > 1e3 * convergence.rounding)
+  );
+}
+
+/** Looks on while a method runs, and has it give up once one that has not been `tried` would do better. */
+export class Watch {
+  readonly task: Task;
+  better?: Method;
+
+  constructor(
+    task: Task,
+    readonly request: Request,
+    readonly where: Where,
+    readonly tried: readonly Method[],
+  ) {
+    const { problem, criterion } = task;
+    const worthGoingOn = async ({ degree, columns }: FilterWork, residual: number): Promise<boolean> => {
+      // Estimates of the work left grow as a solve meets lower eigenvalues. So expect what was spent to be spent
+      // again, in the share of the digits that are still to be gained.
+      const gained = residual < 1 ? Math.min(1, Math.log(residual) / Math.log(criterion.tol)) : 0;
+      const again = ((1 - gained) * problem.meter.matvecs) / columns;
+      this.better ??= await betterThanFilter(task, { degree: degree + again, columns });
+      return this.better === undefined || tried.includes(this.better);
+    };
+    const tol = Math.max(criterion.tol, where.movable && problem.precision === 'single' ? SINGLE_TOL : 0);
+    const free = request.method === 'auto' && !request.degree;
+    this.task = { ...task, criterion: { ...criterion, tol }, worthGoingOn: free ? worthGoingOn : undefined };
+  }
+}
+
+/** What to run after the method that was tried last, if anything. */
+export async function chooseHandover(
+  { task, request, where, tried, better }: Watch,
+  result: SolverResult,
+): Promise<Route | undefined> {
+  const { status, convergence } = result;
+  const method = tried[tried.length - 1];
+  if (status === 'abandoned' && better) return routeFor(better, task, where);
+  if (where.movable && task.problem.precision === 'single') return { method, onHost: [WARNINGS.noDouble] };
+  // The host has the factors anyway, and on a stiff matrix its five more bits are worth having.
+  if (where.movable && method === 'shift-invert' && status === 'floor' && convergence.scale > 0) {
+    return { method, onHost: [WARNINGS.floor], resumes: true };
+  }
+  const stuck = status === 'stalled' || status === 'incomplete' || stoppedEarly(task, method, result);
+  for (const next of stuck && request.method === 'auto' ? (['shift-invert', 'lobpcg', 'chebyshev'] as const) : []) {
+    if (tried.includes(next) || !(await canRun(next, task))) continue;
+    if (next !== 'shift-invert' || (await task.problem.factors?.(LAST_RESORT_FLOPS)))
+      return routeFor(next, task, where);
+  }
+  return undefined;
 }

@@ -1,18 +1,19 @@
 // From a request to a list of overlapping intervals, each of which is an ordinary solve.
+import { hasPolynomials } from '../block/problem.ts';
+import { AFFORDABLE_FLOPS } from '../cost/model.ts';
 import { formatBytes, WebeigsError } from '../errors.ts';
 import { clip, type Range } from '../filters/filter.ts';
 import type { Input } from '../problem/input.ts';
-import { toOuter } from '../problem/scaling.ts';
-import { type Session, withSession } from '../problem/session.ts';
-import { DEFAULT_TOL } from '../request/request.ts';
+import { unscaleValue } from '../problem/scaling.ts';
+import type { Request } from '../request/request.ts';
 import type { EigshOptions, Stats } from '../request/types.ts';
+import { subspaceBytes } from '../solvers/subspace/iteration.ts';
 import type { Task } from '../solvers/task.ts';
-import { type Cuts, cutByDensity, cutByInertia, type Stretch } from '../spectrum/cuts.ts';
+import { type Cuts, cutByDensity, cutByInertia, overshoots, type Stretch } from '../spectrum/cuts.ts';
+import { Call } from './call.ts';
 import { canRun, solverFor } from './methods.ts';
-import { statsOf } from './result.ts';
-import { BYTES_PER_ENTRY, FEWEST_PAIRS, roomOf } from './slices-choose.ts';
-import { AFFORDABLE_FLOPS, hasMoments, surveyTask } from './survey.ts';
-import { targetOf } from './task.ts';
+import { roomOf, SLICE_PAIRS } from './route.ts';
+import { scaledTarget } from './task.ts';
 
 export interface Slice {
   /** It reaches a little way into its neighbours. */
@@ -30,7 +31,7 @@ export interface Slicing extends Pick<EigshOptions, 'smallest' | 'largest'> {
 }
 
 /** A slicing, with what it cost to plan. */
-export interface PlannedSlices {
+export interface SlicePlan {
   readonly slicing: Slicing;
   readonly stats: Stats;
 }
@@ -42,27 +43,32 @@ const CLEARANCE = 300;
 /** The tightest `tol` that a slice is given for the sake of that clearance. */
 const TIGHTEST = 1e-12;
 /** The columns that a solve needs beyond its share for each pair. */
-const SPARES = 16;
+const GUARDS = 16;
 /** The pairs in a slice, where the caller takes slices one by one and has not said how many. */
 const USUAL_PAIRS = 256;
 
-/** The most pairs that one slice may be planned to hold. */
-export function pairsThatFit(task: Task): number {
-  const bytes = 1.5 * BYTES_PER_ENTRY.interval * task.problem.rows;
-  const pairs = Math.floor(roomOf(task) / bytes) - SPARES;
-  if (pairs >= FEWEST_PAIRS) return pairs;
+const asInterval = (task: Task): Task => ({
+  ...task,
+  criterion: { ...task.criterion, target: { kind: 'interval', interval: task.spectrum.enclosure } },
+});
+
+/** The most pairs that one slice may be planned to hold: it may turn out to hold half as many again. */
+function pairsThatFit(task: Task): number {
+  const bytes = 1.5 * subspaceBytes(asInterval(task), 1);
+  const pairs = Math.floor(roomOf(task) / bytes) - GUARDS;
+  if (pairs >= SLICE_PAIRS.fewest) return pairs;
   const { backend } = task.problem.ws.engine;
-  const sizes = `${formatBytes((FEWEST_PAIRS + SPARES) * bytes)}, and the ${backend} engine has ${formatBytes(roomOf(task))} left`;
+  const sizes = `${formatBytes((SLICE_PAIRS.fewest + GUARDS) * bytes)}, and the ${backend} engine has ${formatBytes(roomOf(task))} left`;
   throw new WebeigsError('TOO_LARGE', `Even a small slice needs ${sizes}; use another \`backend\` or machine.`);
 }
 
 async function cut(task: Task, stretch: Stretch): Promise<Cuts> {
-  const { problem, goal, spectrum } = task;
+  const { problem, criterion, spectrum } = task;
   const byInertia = async (maxFlops?: number): Promise<Cuts | undefined> => {
-    const factoriser = problem.constraint ? undefined : await task.factoriser(maxFlops);
-    return factoriser && cutByInertia(factoriser, goal, spectrum.enclosure, stretch);
+    const factoriser = await problem.inertia?.(maxFlops);
+    return factoriser && cutByInertia(factoriser, criterion, spectrum.enclosure, stretch);
   };
-  const cuts = await (hasMoments(task)
+  const cuts = await (hasPolynomials(problem)
     ? cutByDensity(spectrum, stretch, () => byInertia(AFFORDABLE_FLOPS))
     : byInertia());
   const [lo, hi] = stretch.range;
@@ -85,25 +91,20 @@ function withoutSlivers({ edges, counts, extent }: Cuts, origin: number): Cuts {
 }
 
 /** Refuses a forced method now, and not at the first slice, which may be solved on another day. */
-async function requireIntervals(task: Task, { method = 'auto' }: EigshOptions): Promise<void> {
+async function requireIntervals(task: Task, { method }: Request): Promise<void> {
   if (method === 'auto') return;
   await solverFor(method, task);
-  const target = { kind: 'interval', interval: task.spectrum.enclosure } as const;
-  if (await canRun(method, { ...task, goal: { ...task.goal, target } })) return;
+  if (await canRun(method, asInterval(task))) return;
   const remedy = "use `method: 'chebyshev'`, or leave `method` out";
   throw new WebeigsError('UNSUPPORTED', `Slices are intervals, which the method '${method}' cannot solve; ${remedy}.`);
 }
 
 /** Cuts the request into about `slicesFor(count)` slices. */
-export async function planInSession(
-  session: Session,
-  task: Task,
-  options: EigshOptions,
-  slicesFor: Stretch['slicesFor'],
-): Promise<PlannedSlices> {
-  const { smallest, largest, tol = DEFAULT_TOL } = options;
-  const { origin } = task.goal;
-  const target = targetOf(session, options);
+async function plan({ session, task, request, monitor }: Call, slicesFor: Stretch['slicesFor']): Promise<SlicePlan> {
+  const { tol, target: asked } = request;
+  const { origin } = task.criterion;
+  const target = scaledTarget(session, asked);
+  const given = asked.kind === 'interval' ? asked.interval : undefined;
   const stretch: Stretch =
     target.kind === 'interval'
       ? { range: target.interval, slicesFor }
@@ -117,31 +118,40 @@ export async function planInSession(
   });
 
   const slices = counts.map((count, i): Slice => {
-    const ends = [edges[i] - overlaps[i], edges[i + 1] + overlaps[i + 1]].map((edge) => toOuter(session.frame, edge));
+    const ends = [edges[i] - overlaps[i], edges[i + 1] + overlaps[i + 1]].map((edge) =>
+      unscaleValue(session.scaling, edge),
+    );
     // The caller's own ends are passed on to the bit.
-    const lo = (i === 0 ? options.interval?.[0] : undefined) ?? Math.min(...ends);
-    const hi = (i === last ? options.interval?.[1] : undefined) ?? Math.max(...ends);
+    const lo = (i === 0 ? given?.[0] : undefined) ?? Math.min(...ends);
+    const hi = (i === last ? given?.[1] : undefined) ?? Math.max(...ends);
     const sizes = span(i).map((edge) => Math.abs(edge - origin));
     const size = Math.max(0, ...sizes.filter(Number.isFinite));
     const clear = Math.min(overlaps[i] || Infinity, overlaps[i + 1] || Infinity) / (CLEARANCE * size);
     // The last slice of a count holds values that are not wanted, which must not set the scale of `tol`.
     const share = stretch.k !== undefined && i === last && i > 0 ? Math.max(0.01, sizes[0] / size) : 1;
-    const expected = Math.max(0, Math.round(count / (session.input.complex ? 2 : 1)));
+    const expected = Math.max(0, Math.round(count / session.input.copies));
     return { interval: [lo, hi], tol: Math.min(share * tol, Math.max(clear, TIGHTEST)), expected };
   });
-  return { slicing: { smallest, largest, tol, slices }, stats: statsOf(session, options.profile) };
+  const [smallest, largest] = ['smallest', 'largest'].map((kind) => (asked.kind === kind ? asked.k : undefined));
+  return { slicing: { smallest, largest, tol, slices }, stats: monitor.stats() };
 }
 
-/** Plans the number of slices that the options give, or else slices of a modest size that fit the engine. */
-export function planSlices(input: Input, options: EigshOptions): Promise<PlannedSlices> {
-  if (options.near !== undefined) {
+/** Slices of about so many pairs, if the spectrum can be cut into them. */
+export async function planIfWorthwhile(call: Call, pairs: number): Promise<SlicePlan | undefined> {
+  const slicesFor = (count: number) => Math.max(Math.round(count / pairs), Math.ceil(count / pairsThatFit(call.task)));
+  const planned = await plan(call, slicesFor);
+  const counts = planned.slicing.slices.map(({ expected }) => expected);
+  return counts.length > 1 && !overshoots(counts, call.request.target.k) ? planned : undefined;
+}
+
+/** Plans the number of slices that the request gives, or else slices of a modest size that fit the engine. */
+export function planSlices(input: Input, request: Request): Promise<SlicePlan> {
+  if (request.target.kind === 'near') {
     throw new WebeigsError('UNSUPPORTED', 'The eigenvalues `near` a shift cannot be sliced; give an `interval`.');
   }
-  return withSession(input, { ...options, negate: options.largest !== undefined }, async (session) => {
-    const task = await surveyTask(session, options);
-    await requireIntervals(task, options);
-    const slicesFor = (count: number): number =>
-      options.slices ?? Math.ceil(count / Math.min(USUAL_PAIRS, pairsThatFit(task)));
-    return planInSession(session, task, options, slicesFor);
+  return Call.run(input, request, async (call) => {
+    await requireIntervals(call.task, request);
+    if (request.method !== 'auto') call.monitor.choose(request.method);
+    return plan(call, (count) => request.slices ?? Math.ceil(count / Math.min(USUAL_PAIRS, pairsThatFit(call.task))));
   });
 }

@@ -1,120 +1,94 @@
-// One solve, on the engine that was asked for, and finished in f64 on the host where that engine cannot do it.
+// One loop runs a route. It carries vectors, factors and counters across every handover.
+import { pick, toBlock } from '../block/columns.ts';
+import { rayleighRitz } from '../block/rayleigh-ritz.ts';
+import { blocksOf } from '../block/residuals.ts';
+import { type CheckedResult, complete, runSolver } from '../completeness/complete.ts';
+import { type Block, widthOf } from '../engine/engine.ts';
+import type { Input } from '../problem/input.ts';
+import { scaledColumns } from '../problem/vectors.ts';
+import type { Request } from '../request/request.ts';
+import type { Method } from '../request/types.ts';
+import type { Solver } from '../solvers/task.ts';
+import { testConvergence } from '../spectrum/convergence.ts';
+import { Call } from './call.ts';
+import { solverFor } from './methods.ts';
+import { type Result, resultFrom } from './result.ts';
+import type { Route, Where } from './route.ts';
+import { chooseHandover, chooseMethod, endBeyond, requireRoom, stoppedEarly, Watch } from './route.ts';
+import type { SlicePlan } from './slices.ts';
 
-import { adapterName } from '../problem/engines.ts';
-import { type Input, isGpuOperator } from '../problem/input.ts';
-import { leaseFor, type Session, withSession } from '../problem/session.ts';
-import { DEFAULT_TOL } from '../request/request.ts';
-import type { EigshOptions } from '../request/types.ts';
-import type { Status } from '../solvers/task.ts';
-import { attempt, type Plan, plan } from './attempt.ts';
-import { addStats, type Findings, findingsOf, statsOf } from './result.ts';
-import { SEVERE_GRADING } from './route.ts';
-
-/** What a GPU without double-single arithmetic is asked for. */
-const SINGLE_TOL = 1e-4;
-
-const NO_DOUBLE =
-  'This adapter failed the test of double-single arithmetic, so the pairs were refined in f64 on the host.';
-const BELOW_FLOOR =
-  "`tol` is below the floor of the GPU's double-single arithmetic, so the pairs were refined in f64 on the host.";
-
-/** The options that move a call to the CPU engine. */
-export const ON_HOST = { backend: 'cpu', device: undefined, adapter: undefined, engine: undefined } as const;
-const BELOW_RANGE =
-  'The rows differ too much in size for the range of f32, so the pairs were computed in f64 on the host.';
-
-/** Work that the device has left to the host. */
-type Handover = Pick<Findings, 'backend' | 'adapter' | 'stats' | 'warnings'> & { options: Partial<EigshOptions> };
-
-/** Work to do once the session has ended, in place of its solve. */
-type Detour = () => Promise<Findings>;
-
-/** Looks at a planned solve, and may find a better way. */
-export type Review = (session: Session, planned: Plan) => Promise<Detour | undefined>;
-
-/** The end of the spectrum that a shift lies well beyond, if it does. The nearest eigenvalues are then that end's. */
-async function endBeyond({ task, method }: Plan): Promise<'smallest' | 'largest' | undefined> {
-  const { problem, goal, spectrum } = task;
-  if (goal.target.kind !== 'near' || method === 'dense' || problem.mass?.lowest === 0) return undefined;
-  const { centre } = goal.target;
-  const [lo, hi] = (await spectrum.sketch()).bounds;
-  if (centre >= Math.min(spectrum.enclosure[1], hi + (hi - lo) / 16)) return 'largest';
-  return centre < lo - (hi - lo) / 16 ? 'smallest' : undefined;
+export interface Solution extends CheckedResult {
+  readonly method: Method;
 }
 
-async function solveInSession(
-  session: Session,
-  options: EigshOptions,
-  review?: Review,
-): Promise<Findings | Handover | Detour> {
-  const { engine } = session.problem.ws;
-  const movable = engine.backend === 'webgpu' && !isGpuOperator(session.input.operator);
-  const single = movable && session.problem.precision === 'single';
-  const { tol = DEFAULT_TOL, preconditioner } = options;
-  const first: EigshOptions = single
-    ? { ...options, tol: Math.max(tol, SINGLE_TOL), completeness: 'unchecked', output: 'host' }
-    : options;
-  const handOver = (changes: Partial<EigshOptions>, warning?: string): Handover => ({
-    backend: engine.backend,
-    adapter: adapterName(engine),
-    stats: statsOf(session, options.profile),
-    warnings: warning ? [warning] : [],
-    options: { ...changes, preconditioner: isGpuOperator(preconditioner) ? undefined : preconditioner },
-  });
+/** What a route needs of a call. One whose placement is not `movable` need have no way to the host. */
+type Context = Pick<Call, 'request' | 'monitor' | 'task'> & Partial<Pick<Call, 'toHost'>> & { placement: Where };
 
-  const planned = await plan(session, first);
-  const end = await endBeyond(planned);
-  if (end) return () => solve(session.input, { ...options, near: undefined, k: undefined, [end]: options.k });
-  const detour = await review?.(session, planned);
-  if (detour) return detour;
-  const { method, trivial } = planned;
-  if (movable && method === 'dense' && !trivial) return handOver({ method: options.method });
-  if (movable && (planned.task.goal.grading ?? 1) > SEVERE_GRADING && !options.largest)
-    return handOver({}, BELOW_RANGE);
-  if (single && (trivial || method === 'shift-invert')) return handOver({}, NO_DOUBLE);
-  const answer = await attempt(session, planned, first);
-  // The host has the factors anyway, and on a stiff matrix its five more bits are worth having.
-  const floored = (status: Status): boolean => status === 'floor' && answer.verdict.scale > 0;
-  if (movable && answer.method === 'shift-invert' && floored(answer.status)) {
-    return handOver({ method: 'shift-invert' }, BELOW_FLOOR);
-  }
-  const findings = await findingsOf(session, answer, first);
-  if (!single) return findings;
-  return { ...handOver({ initial: findings }, NO_DOUBLE), stats: findings.stats };
-}
+/** Runs a route and each handover after it, to a complete answer. It takes over the starting vectors. */
+export async function follow(call: Context, firstRoute: Route, initial: Block): Promise<Solution> {
+  const { request, monitor } = call;
+  const tried: Method[] = [];
+  let solver: Solver | undefined;
+  for (let [route, start] = [firstRoute, initial]; ; ) {
+    const { method, resumes, onHost } = route;
+    if (onHost && call.toHost) {
+      const [{ rows, ws }, cols] = [call.task.problem, widthOf(start)];
+      const data = cols > 0 ? await ws.download(start) : new Float64Array(0);
+      start = toBlock((await call.toHost(...onHost)).problem, { rows, cols, data });
+    }
+    const watch = new Watch(call.task, request, call.placement, tried);
+    const { task } = watch;
+    const { ws, meter, precision } = task.problem;
+    if (tried.push(method) === 1) await requireRoom(task, method);
+    if (!resumes || !solver) solver = await solverFor(method, task);
+    monitor.choose(method);
+    monitor.enter(resumes ? 'refining' : 'iterating');
 
-/** Puts vectors that the host computed where `output: 'gpu'` wants them. */
-export async function onDevice(input: Input, findings: Findings, options: EigshOptions): Promise<Findings> {
-  const { exportBlock } = await import('../engine/webgpu/interop.ts');
-  const lease = await leaseFor(input, options);
-  const ws = lease.engine.open(options.signal);
-  try {
-    const block = ws.block(findings.rows, findings.values.length, 'single');
-    ws.write(block, findings.vectors);
-    return { ...findings, buffer: await exportBlock(ws, block), vectors: new Float64Array(0) };
-  } finally {
-    ws.close();
-    lease.release();
+    const [before, { solve, refine }] = [meter.matvecs, solver];
+    let result = await runSolver(task, () => (resumes ? refine(task, pick(ws, start)) : solve(task, start)));
+    ws.free(start);
+    let next = await chooseHandover(watch, result);
+    if (!next) {
+      const checked = await complete(task, solver, result, request.completeness, meter.matvecs - before);
+      [result, next] = [checked, await chooseHandover(watch, checked)];
+      const useless = stoppedEarly(task, method, result) && result.convergence.worst > 1e-3 * result.convergence.scale;
+      if (!next) return { ...checked, method, ...(useless && { status: 'stalled', completeness: 'unchecked' }) };
+    }
+    // Unconverged vectors are a start for a block method. Lanczos on an inverse does as well from random ones.
+    const afresh = next.method === 'shift-invert' && !next.resumes;
+    [route, start] = [next, afresh ? [] : pick(ws, result.pairs.vectors, undefined, precision)];
+    ws.free(blocksOf(result.pairs));
   }
 }
 
-/** Solves a checked problem in one piece, unless `review` decides otherwise. */
-export async function solve(input: Input, options: EigshOptions, review?: Review): Promise<Findings> {
-  const negate = options.largest !== undefined;
-  const part = await withSession(input, { ...options, negate }, (session) => solveInSession(session, options, review));
-  if (typeof part === 'function') return part();
-  if (!('options' in part)) return part;
+/** The solution of a task that leaves nothing for a solver to find, if it is one. */
+async function trivialSolution({ task, request, monitor }: Call): Promise<Solution | undefined> {
+  const { problem, criterion, spectrum } = task;
+  const { target } = criterion;
+  const [bottom, top] = spectrum.enclosure;
+  const empty = target.kind === 'interval' ? target.interval[0] > top || target.interval[1] < bottom : target.k === 0;
+  if (!empty && problem.dimension > 0) return undefined;
+  const method = request.method === 'auto' ? 'dense' : request.method;
+  if (request.method !== 'auto') await solverFor(method, task);
+  monitor.choose(method);
+  const pairs = await rayleighRitz(problem, []);
+  return { method, pairs, convergence: testConvergence(criterion, pairs), status: 'converged', completeness: 'proved' };
+}
 
-  const rest = await solve(input, { ...options, ...part.options, ...ON_HOST, output: 'host' });
-  // The host's own reads are no trips from a device.
-  const { readbacks, bytesReadWhileIterating } = part.stats;
-  const stats = { ...addStats(part.stats, rest.stats), readbacks, bytesReadWhileIterating };
-  const findings = {
-    ...rest,
-    backend: part.backend,
-    adapter: part.adapter,
-    stats,
-    warnings: [...part.warnings, ...rest.warnings],
+/** Solves a checked problem in one piece, or plans its slices if that is the better way. */
+export function solve(input: Input, request: Request): Promise<Result | SlicePlan> {
+  const body = async (call: Call): Promise<Result | SlicePlan> => {
+    const end = await endBeyond(call.task, input.graph !== undefined);
+    if (end) await call.retarget(end);
+    const trivial = await trivialSolution(call);
+    if (trivial) return resultFrom(call, trivial);
+
+    const route = await chooseMethod(call.task, call.request, call.placement);
+    call.monitor.choose(route.method);
+    const plan = route.slicePairs && (await (await import('./slices.ts')).planIfWorthwhile(call, route.slicePairs));
+    if (plan) return plan;
+    const initial = request.initial && (await scaledColumns(call.session, 'initial', request.initial));
+    return resultFrom(call, await follow(call, route, initial ? toBlock(call.task.problem, initial) : []));
   };
-  return options.output === 'gpu' ? onDevice(input, findings, options) : findings;
+  return Call.run(input, request, body, true);
 }

@@ -75,6 +75,8 @@ export interface Engine {
   readonly epsilon: Readonly<Record<Precision, number>>;
   /** The most bytes that can be allocated at once, as far as can be known. */
   readonly memoryLimit: number;
+  /** The most rows that a block in double precision can have. */
+  readonly maxRows: number;
   /** Bytes in resources that have not been freed. Pooled memory does not count. */
   readonly liveBytes: number;
   /** True once the engine cannot work any more, because its device was lost or it was destroyed. */

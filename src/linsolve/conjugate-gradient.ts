@@ -3,12 +3,11 @@
 
 import { pick, rotate } from '../block/columns.ts';
 import { type Operator, times } from '../block/operator.ts';
-import { requireFinite } from '../block/orthonormalise.ts';
+import { truncatedSvqb } from '../block/orthonormalise.ts';
 import { epsilonOf, type Problem, precisionOf } from '../block/problem.ts';
 import { at, type Dense, range, zeros } from '../dense/matrix.ts';
 import { multiply, multiplyTransposed } from '../dense/multiply.ts';
 import type { Block } from '../engine/engine.ts';
-import { truncatedSvqb } from './svqb.ts';
 
 export interface CgSettings {
   /** The residual to reach, relative to each right-hand side. */
@@ -32,7 +31,6 @@ export async function conjugateGradients(
   const { ws, constraint } = problem;
   const floor = DEPENDENT_ULPS * epsilonOf(problem, precisionOf(b));
   const inverseRoot = (gram: Dense): Dense => {
-    requireFinite(gram.data);
     return truncatedSvqb(gram, floor);
   };
   const x = ws.like(b);

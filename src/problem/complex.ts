@@ -1,8 +1,10 @@
 // Complex eigenvectors from those of the real embedding, in which each appears twice: as z and as iz.
 import { column, type Dense, range, tabulate, zeros } from '../dense/matrix.ts';
 import { multiply, multiplyTransposed } from '../dense/multiply.ts';
-import type { EigenResult, EigshOptions } from '../request/types.ts';
-import { type CsrMatrix, multiplyVector } from '../sparse/csr.ts';
+import type { Wanted } from '../request/request.ts';
+import type { EigenResult } from '../request/types.ts';
+import type { CsrMatrix } from '../sparse/csr.ts';
+import { multiplyColumns } from '../sparse/spectral.ts';
 import type { Input } from './input.ts';
 
 /** Multiplies each column [x; y], read as x + iy, by i. */
@@ -11,12 +13,7 @@ function timesI({ rows, cols, data }: Dense): Dense {
   return tabulate(rows, cols, (i, j) => (i < half ? -data[i + half + j * rows] : data[i - half + j * rows]));
 }
 
-function applied(mass: CsrMatrix | undefined, z: Dense): Dense {
-  if (!mass) return z;
-  const image = zeros(z.rows, z.cols);
-  for (let j = 0; j < z.cols; j++) column(image, j).set(multiplyVector(mass, column(z, j)));
-  return image;
-}
+const applied = (matrix: CsrMatrix | undefined, z: Dense): Dense => (matrix ? multiplyColumns(matrix, z) : z);
 
 interface Candidates {
   /** Orthonormal eigenvectors of the embedding. */
@@ -95,15 +92,14 @@ export function splitParts({ rows, cols, data }: Dense): [Float64Array, Float64A
 type RealPairs = Pick<EigenResult, 'values' | 'residuals' | 'errorBounds' | 'vectors'>;
 
 /** Each eigenvalue once, with orthonormal complex vectors, from the eigenpairs of the embedding. */
-export function complexPairs(
-  input: Input,
-  real: RealPairs,
-  options: EigshOptions,
-): RealPairs & { vectorsImag: Float64Array } {
+export function complexPairs(input: Input, real: RealPairs, target: Wanted): RealPairs & { vectorsImag: Float64Array } {
   const { values: doubled, errorBounds: bounds } = real;
-  const { near, largest } = options;
   const distance = (j: number): number =>
-    near !== undefined ? Math.abs(doubled[j] - near) : largest ? -doubled[j] : doubled[j];
+    target.kind === 'near'
+      ? Math.abs(doubled[j] - target.centre)
+      : target.kind === 'largest'
+        ? -doubled[j]
+        : doubled[j];
   const candidates: Candidates = {
     vectors: { rows: 2 * input.order, cols: doubled.length, data: real.vectors },
     preference: range(0, doubled.length).sort((i, j) => distance(i) - distance(j)),

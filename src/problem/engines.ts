@@ -1,8 +1,8 @@
 // Choosing an engine, and keeping it between calls.
 import type { Engine } from '../engine/engine.ts';
 import { openWebGpu } from '../engine/webgpu/index.ts';
-import { WebeigsError } from '../errors.ts';
-import { checkEngineOptions, invalid } from '../request/checks.ts';
+import { throwIfAborted, WebeigsError } from '../errors.ts';
+import { invalid } from '../request/checks.ts';
 import type { EngineOptions, RunOptions, SolverEngine } from '../request/types.ts';
 import { Uploads } from './uploads.ts';
 
@@ -10,6 +10,8 @@ import { Uploads } from './uploads.ts';
 export interface Lease {
   readonly engine: Engine;
   readonly uploads: Uploads;
+  /** Whether the caller asked for this backend by name, so that no other may take its place. */
+  readonly required: boolean;
   /** Ends the lease. `peakBytes` is the most that the call made the engine hold. */
   release(peakBytes?: number): void;
 }
@@ -19,7 +21,7 @@ const KEPT_UPLOADS = 4;
 /** WebAssembly memory never shrinks, so an engine of our own is dropped once it has grown past this. */
 const KEPT_BYTES = 2 ** 28;
 
-async function openEngine({ backend = 'auto', device, adapter, threads }: EngineOptions): Promise<Engine> {
+export async function openEngine({ backend = 'auto', device, adapter, threads }: EngineOptions): Promise<Engine> {
   if (backend !== 'cpu') {
     const insists = backend === 'webgpu' || device !== undefined || adapter !== undefined;
     try {
@@ -41,9 +43,10 @@ class Slot {
   constructor(
     private readonly open: () => Promise<Engine>,
     private readonly keptUploads: number,
+    private readonly required: boolean,
   ) {}
 
-  async lease(): Promise<Lease> {
+  async lease(required = this.required): Promise<Lease> {
     if (this.destroyed) throw invalid('`engine` has been destroyed; create another with createEngine.');
     this.users++;
     try {
@@ -53,7 +56,7 @@ class Slot {
         this.opened = this.open().then((engine) => ({ engine, uploads: new Uploads(engine, this.keptUploads) }));
       }
       const { engine, uploads } = await this.opened;
-      return { engine, uploads, release: (peakBytes = 0) => this.release(engine, peakBytes) };
+      return { engine, uploads, required, release: (peakBytes = 0) => this.release(engine, peakBytes) };
     } catch (error) {
       this.users--;
       throw error;
@@ -91,7 +94,7 @@ function slotFor(options: RunOptions): Slot {
   const key = JSON.stringify([backend ?? 'auto', adapter, threads]);
   const slot =
     (device ? byDevice.get(device) : byOptions.get(key)) ??
-    new Slot(() => openEngine({ backend, device, adapter, threads }), 0);
+    new Slot(() => openEngine({ backend, device, adapter, threads }), 0, false);
   if (device) byDevice.set(device, slot);
   else byOptions.set(key, slot);
   return slot;
@@ -99,8 +102,8 @@ function slotFor(options: RunOptions): Slot {
 
 /** Lends the engine that the options ask for. */
 export async function leaseEngine(options: RunOptions): Promise<Lease> {
-  checkEngineOptions(options);
-  return slotFor(options).lease();
+  throwIfAborted(options.signal);
+  return slotFor(options).lease(options.backend && options.backend !== 'auto');
 }
 
 /** The adapter's name as results give it. */
@@ -109,25 +112,11 @@ export function adapterName({ adapter }: Engine): string {
 }
 
 /** The public handle of whatever engine `open` gives. */
-export async function engineHandle(open: () => Promise<Engine>): Promise<SolverEngine> {
-  const slot = new Slot(open, KEPT_UPLOADS);
+export async function engineHandle(open: () => Promise<Engine>, required = true): Promise<SolverEngine> {
+  const slot = new Slot(open, KEPT_UPLOADS, required);
   const { engine, release } = await slot.lease();
   release();
   const handle = { backend: engine.backend, adapter: adapterName(engine), destroy: () => slot.destroy() };
   created.set(handle, slot);
   return handle;
-}
-
-/**
- * Opens an engine to share between calls. It keeps its compiled kernels, and the last few matrices on the device.
- *
- * @example
- * const engine = await createEngine({ backend: 'webgpu' });
- * const low = await eigsh(A, { smallest: 10, engine });
- * const high = await eigsh(A, { largest: 10, engine });
- * engine.destroy();
- */
-export async function createEngine(options: EngineOptions = {}): Promise<SolverEngine> {
-  checkEngineOptions(options);
-  return engineHandle(() => openEngine(options));
 }

@@ -1,6 +1,7 @@
 // From what the caller gave to a real symmetric problem.
 import { WebeigsError } from '../errors.ts';
 import { checkWhole, invalid } from '../request/checks.ts';
+import { countName, type Request } from '../request/request.ts';
 import type { GpuOperator, HostOperator, ProblemOptions } from '../request/types.ts';
 import { type MatrixInput, toCsr } from '../sparse/convert.ts';
 import type { CsrMatrix } from '../sparse/csr.ts';
@@ -14,6 +15,8 @@ export interface Input {
   /** The order of the caller's matrix. */
   readonly order: number;
   readonly complex: boolean;
+  /** How often the real problem has each of the caller's eigenvalues. */
+  readonly copies: 1 | 2;
   /** One of these two is present. */
   readonly matrix?: CsrMatrix;
   readonly operator?: HostOperator | GpuOperator;
@@ -28,12 +31,11 @@ export function isGpuOperator(operand: unknown): operand is GpuOperator {
 }
 
 function isOperator(operand: Operand): operand is HostOperator | GpuOperator {
-  return (
-    typeof operand === 'object' && (typeof (operand as HostOperator)?.apply === 'function' || isGpuOperator(operand))
-  );
+  if (typeof operand !== 'object') return false;
+  return typeof (operand as HostOperator)?.apply === 'function' || isGpuOperator(operand);
 }
 
-export async function readInput(operand: Operand, options: ProblemOptions): Promise<Input> {
+async function toInput(operand: Operand, options: ProblemOptions): Promise<Input> {
   const warnings: string[] = [];
   const symmetric = (input: MatrixInput, name: string): CsrMatrix => {
     const matrix = toCsr(input, name);
@@ -47,22 +49,30 @@ export async function readInput(operand: Operand, options: ProblemOptions): Prom
   if (order === 0) throw new WebeigsError('INVALID_MATRIX', 'The matrix has no rows, so it has no eigenvalues.');
   const mass = options.mass === undefined ? undefined : symmetric(options.mass, 'the mass matrix');
   if (mass && mass.rows !== order) {
-    throw new WebeigsError(
-      'INVALID_MATRIX',
-      `The mass matrix has ${mass.rows} rows but the matrix ${order}; they must agree.`,
-    );
+    const sizes = `The mass matrix has ${mass.rows} rows but the matrix ${order}`;
+    throw new WebeigsError('INVALID_MATRIX', `${sizes}; they must agree.`);
   }
 
   if (options.laplacian) {
     if (!given) throw invalid('`laplacian` needs a matrix of edge weights, not an operator.');
     const graph = { weights: given, normalized: options.laplacian === 'normalized' };
     if (!mass?.imag)
-      return { order, complex: false, matrix: laplacian(given, options.laplacian), mass, graph, warnings };
+      return { order, complex: false, copies: 1, matrix: laplacian(given, options.laplacian), mass, graph, warnings };
   }
-  if (!given?.imag && !mass?.imag) return { order, complex: false, matrix: given, operator, mass, warnings };
+  if (!given?.imag && !mass?.imag) return { order, complex: false, copies: 1, matrix: given, operator, mass, warnings };
   if (!given || options.laplacian) {
     throw new WebeigsError('UNSUPPORTED', 'A complex mass matrix needs a plain matrix beside it; form that first.');
   }
   const { realEmbedding } = await import('../sparse/complex.ts');
-  return { order, complex: true, matrix: realEmbedding(given), mass: mass && realEmbedding(mass), warnings };
+  return { order, complex: true, copies: 2, matrix: realEmbedding(given), mass: mass && realEmbedding(mass), warnings };
+}
+
+/** Checks the matrices, and the request against them. */
+export async function readInput(operand: Operand, request: Request): Promise<Input> {
+  const input = await toInput(operand, request);
+  checkWhole(countName(request.target), request.target.k, 1, input.order);
+  if (input.complex && request.output === 'gpu') {
+    throw new WebeigsError('UNSUPPORTED', "`output: 'gpu'` takes real matrices only; leave it out for a complex one.");
+  }
+  return input;
 }

@@ -2,12 +2,14 @@
 import { applyFilter } from '../block/apply-filter.ts';
 import { hostMap, type Operator, times } from '../block/operator.ts';
 import { epsilonOf, type Mass, type Problem, precisionOf } from '../block/problem.ts';
+import { productFlops } from '../cost/model.ts';
 import { reciprocalFilter } from '../filters/chebyshev.ts';
 import { clip, degreeOf, type Range } from '../filters/filter.ts';
-import { addSparse } from '../sparse/algebra.ts';
 import { type CsrMatrix, diagonalMatrix, diagonalOf, gershgorin } from '../sparse/csr.ts';
 import type { Factor } from '../sparse/factor/index.ts';
-import { type Sketch, sketchSpectrum } from '../spectrum/quadrature.ts';
+import { shifted } from '../sparse/spectral.ts';
+import { type LanczosQuadrature, lanczosQuadrature } from '../spectrum/quadrature.ts';
+import type { Pencil } from './pencil.ts';
 import { indefiniteMass } from './scaling.ts';
 
 /** A mass, scaled to a unit diagonal, with an eigenvalue below this is treated as singular. */
@@ -19,20 +21,22 @@ const PURGE_SHIFT = 1e-11;
 
 type Upload = (matrix: CsrMatrix) => Operator;
 
-export interface MassProfile {
-  readonly mass: Mass;
-  /** The number of finite eigenvalues, at most. */
+/** What is known of the eigenvalues of M. */
+export interface MassSpectrum {
+  /** Present if they stay clear of zero. */
+  readonly bounds?: Range;
   readonly rank: number;
-  /** The arithmetic operations of `mass.inverse` on one column in single precision. */
-  readonly flops: number;
+  /** The factors of M + PURGE_SHIFT I, if its null space is more than its empty rows. */
+  readonly factor?: Factor;
 }
 
 /** Bounds on the spectrum of M, if Lanczos can show that it stays clear of zero. */
 async function positiveBounds(problem: Problem, matrix: CsrMatrix): Promise<Range | undefined> {
   const discs = gershgorin(matrix);
   if (discs[0] > 0.1) return discs;
-  const settled = ({ nodes, bounds }: Sketch): boolean => bounds[0] > 0.7 * nodes[0] || nodes[0] < WELL_CONDITIONED;
-  const { nodes, bounds } = await sketchSpectrum(problem, settled);
+  const settled = ({ nodes, bounds }: LanczosQuadrature): boolean =>
+    bounds[0] > 0.7 * nodes[0] || nodes[0] < WELL_CONDITIONED;
+  const { nodes, bounds } = await lanczosQuadrature(problem, settled);
   if (nodes[0] < -1e-4 * bounds[1]) throw indefiniteMass('it has a negative eigenvalue');
   return bounds[0] > WELL_CONDITIONED ? clip([0.9 * bounds[0], 1.01 * bounds[1]], discs) : undefined;
 }
@@ -52,40 +56,31 @@ function purgeByMask({ ws }: Problem, mask: Operator): Mass['purge'] {
   return (x) => ws.scope(async () => ws.combine(x, 1, await times(ws, mask, x), 0));
 }
 
-/** The rank of an M that may be singular, by inertia just above and just below zero, and a way to clear its null space. */
-async function nullSpaceOf(
-  base: Problem,
-  matrix: CsrMatrix,
-  upload: Upload,
-  emptyRows: number,
-): Promise<{ rank: number; purge?: Mass['purge'] }> {
+/** The rank of an M that may be singular, by inertia just above and just below zero. */
+async function nullSpaceOf({ signal }: Problem, matrix: CsrMatrix, emptyRows: number): Promise<MassSpectrum> {
   const { analyse, countInertia, factorise } = await import('../sparse/factor/index.ts');
   const analysis = analyse(matrix);
-  const identity = diagonalMatrix(new Float64Array(matrix.rows).fill(1));
-  const shifted = (shift: number): CsrMatrix => addSparse(1, matrix, -shift, identity);
-  const { negative } = (await countInertia(shifted(-NEGLIGIBLE), analysis, base.signal)).inertia;
+  const { negative } = (await countInertia(shifted(matrix, -NEGLIGIBLE), analysis, signal)).inertia;
   if (negative > 0) throw indefiniteMass(`it has ${negative} negative eigenvalue${negative > 1 ? 's' : ''}`);
-  const rank = (await countInertia(shifted(NEGLIGIBLE / 1e3), analysis, base.signal)).inertia.positive;
-  const nullity = matrix.rows - rank;
-  if (nullity === 0) return { rank };
-  if (nullity > emptyRows)
-    return { rank, purge: purgeBySolves(base, await factorise(shifted(-PURGE_SHIFT), analysis, base.signal)) };
-  return { rank, purge: purgeByMask(base, upload(diagonalMatrix(diagonalOf(matrix).map(Math.sign)))) };
+  const rank = (await countInertia(shifted(matrix, NEGLIGIBLE / 1e3), analysis, signal)).inertia.positive;
+  const masked = matrix.rows - rank <= emptyRows;
+  return { rank, factor: masked ? undefined : await factorise(shifted(matrix, -PURGE_SHIFT), analysis, signal) };
 }
 
-/** `base` is any problem on the same workspace. `emptyRows` of the matrix are zero. */
-export async function profileMass(
-  base: Problem,
-  matrix: CsrMatrix,
-  upload: Upload,
-  emptyRows: number,
-): Promise<MassProfile> {
+/** The problem with its mass. */
+export async function withMass(base: Problem, pencil: Pencil, upload: Upload): Promise<Problem> {
+  const { matrix, emptyRows } = pencil.mass as NonNullable<Pencil['mass']>;
   const { ws, rows } = base;
   const operator = upload(matrix);
-  const bounds = emptyRows > 0 ? undefined : await positiveBounds({ ...base, matrix: operator }, matrix);
+  if (!pencil.massSpectrum) {
+    const bounds = emptyRows > 0 ? undefined : await positiveBounds({ ...base, matrix: operator }, matrix);
+    pencil.massSpectrum = bounds ? { bounds, rank: rows } : await nullSpaceOf(base, matrix, emptyRows);
+  }
+  const { bounds, rank, factor } = pencil.massSpectrum;
   if (!bounds) {
-    const { rank, purge } = await nullSpaceOf(base, matrix, upload, emptyRows);
-    return { mass: { matrix: operator, lowest: 0, purge }, rank, flops: 0 };
+    const mask = (): Operator => upload(diagonalMatrix(diagonalOf(matrix).map(Math.sign)));
+    const purge = factor ? purgeBySolves(base, factor) : rank < rows ? purgeByMask(base, mask()) : undefined;
+    return { ...base, mass: { matrix: operator, lowest: 0, purge }, dimension: rank };
   }
 
   const domain: Range = [bounds[0], Math.max(bounds[1], 1.001 * bounds[0])];
@@ -96,6 +91,6 @@ export async function profileMass(
     ws.scope(async () => {
       ws.combine(y, 1, await applyFilter(ws, operator, precisionOf(x) === 'single' ? single : double, x), 0);
     });
-  const flops = degreeOf(single) * (2 * matrix.data.length + 6 * rows);
-  return { mass: { matrix: operator, lowest: bounds[0], inverse }, rank: rows, flops };
+  const flops = base.flops + degreeOf(single) * productFlops(rows, matrix.data.length);
+  return { ...base, mass: { matrix: operator, lowest: bounds[0], inverse }, flops };
 }

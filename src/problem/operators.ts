@@ -1,11 +1,16 @@
 // The caller's own code as maps on blocks.
-import { type BlockMap, hostMap, type Operator, PRODUCT } from '../block/operator.ts';
-import { at } from '../dense/matrix.ts';
+import { type BlockMap, hostMap, mapOperator, type Operator, PRODUCT } from '../block/operator.ts';
+import { at, tabulate } from '../dense/matrix.ts';
 import type { Workspace } from '../engine/workspace.ts';
 import { WebeigsError } from '../errors.ts';
+import { randomEntry } from '../random.ts';
 import { invalid } from '../request/checks.ts';
-import type { BlockFunction, GpuOperator } from '../request/types.ts';
-import { scaleRows } from './scaling.ts';
+import type { BlockFunction, GpuOperator, HostOperator } from '../request/types.ts';
+import { diagonalMatrix } from '../sparse/csr.ts';
+import { isGpuOperator } from './input.ts';
+import type { Pencil } from './pencil.ts';
+import { scaleFor, scaleRows } from './scaling.ts';
+import type { Device } from './session.ts';
 
 /** y = after(f(before(x))), for the caller's f. The two diagonal scalings are by `roots`, to the given powers. */
 export interface Conjugation {
@@ -17,13 +22,13 @@ export interface Conjugation {
 }
 
 /** Calls the caller's function on column-major data in the solvers' coordinates, and checks what it gives. */
-export async function callOnHost(
+async function callOnHost(
   name: string,
   apply: BlockFunction,
   data: Float64Array,
-  frame: Conjugation,
+  conjugation: Conjugation,
 ): Promise<void> {
-  const { roots, powers, order, scale = 1 } = frame;
+  const { roots, powers, order, scale = 1 } = conjugation;
   const image = new Float64Array(data.length);
   const returned: unknown = await apply(scaleRows(roots, data, powers[0]), image, data.length / order);
   if (returned !== image && (returned as ArrayLike<number>)?.length === data.length && !image.some(Boolean)) {
@@ -36,13 +41,13 @@ export async function callOnHost(
     sum += 0 * image[i];
   }
   // A filter that has overflowed sends in what is not finite, and is dealt with by its solver.
-  if (Number.isNaN(sum) && frame.scale === undefined) {
+  if (Number.isNaN(sum) && conjugation.scale === undefined) {
     throw invalid(`${name} wrote a value that is not a finite number; check it on a random vector.`);
   }
 }
 
-export function hostFunctionMap(ws: Workspace, name: string, apply: BlockFunction, frame: Conjugation): BlockMap {
-  return hostMap(ws, (data) => callOnHost(name, apply, data, frame));
+export function hostFunctionMap(ws: Workspace, name: string, apply: BlockFunction, conjugation: Conjugation): BlockMap {
+  return hostMap(ws, (data) => callOnHost(name, apply, data, conjugation));
 }
 
 /** The caller's dispatches, between the two applications of `around` if there is one. They see single precision. */
@@ -71,7 +76,7 @@ const NOT_SYMMETRIC =
   'The operator is not symmetric: x^T A y differs from y^T A x for random x and y. Check how it is applied.';
 
 /** The size of an operator on the host, from two random vectors, which also test its symmetry. */
-export function inspectProducts(x: Float64Array, y: Float64Array): number {
+function inspectProducts(x: Float64Array, y: Float64Array): number {
   const rows = x.length / 2;
   const size = y.reduce((max, entry) => Math.max(max, Math.abs(entry)), 0);
   if (!Number.isFinite(size))
@@ -85,4 +90,31 @@ export function inspectProducts(x: Float64Array, y: Float64Array): number {
   }
   if (Math.abs(asymmetry) > 1e-4 * Math.sqrt(spread)) throw new WebeigsError('NOT_SYMMETRIC', NOT_SYMMETRIC);
   return size;
+}
+
+/** The caller's operator, brought to a norm near 1. */
+export async function scaleOperator({ ws, upload }: Device, { input, rows, scaling }: Pencil) {
+  const operator = input.operator as HostOperator | GpuOperator;
+  const { roots } = scaling;
+  const x = tabulate(rows, 2, (i, j) => randomEntry(0, i, j)).data;
+  const y = x.slice();
+  let scaled: (scale: number) => BlockMap;
+  if (isGpuOperator(operator)) {
+    const map = await gpuOperatorMap(ws, operator, roots && upload(diagonalMatrix(roots.map((root) => 1 / root))));
+    await ws.scope(async () => {
+      const block = ws.block(rows, 2, 'single');
+      ws.write(block, x);
+      await map(block, block);
+      await ws.download(block, y);
+    });
+    scaled = (scale) => (from, to) => map(from, to).then(() => ws.combine(to, scale, to, 0));
+  } else {
+    const conjugation = { roots, powers: [-1, -1], order: rows } as const;
+    const apply = operator.apply.bind(operator);
+    await callOnHost('The operator', apply, y, conjugation);
+    scaled = (scale) => hostFunctionMap(ws, 'The operator', apply, { ...conjugation, scale });
+  }
+  const size = inspectProducts(x, y);
+  const scale = scaling.scale * scaleFor(size);
+  return { scaling: { ...scaling, scale }, norm: size * Math.abs(scale), operator: mapOperator(ws, scaled(scale)) };
 }

@@ -1,31 +1,34 @@
 // The change of variables between the caller's problem and the one that solvers see.
 import { WebeigsError } from '../errors.ts';
 import type { Range } from '../filters/filter.ts';
-import { addSparse, scaleSparse } from '../sparse/algebra.ts';
-import { type CsrMatrix, diagonalMatrix, diagonalOf, gershgorin } from '../sparse/csr.ts';
+import { scaleSparse } from '../sparse/algebra.ts';
+import { type CsrMatrix, diagonalOf, gershgorin } from '../sparse/csr.ts';
+import { shifted } from '../sparse/spectral.ts';
 
 /**
  * Solvers see the eigenvalues theta = (lambda - shift) * scale, and the vectors y = roots * x entry by entry. The
  * scale is a power of two, so it is exact; it is negative when the largest eigenvalues are wanted.
  */
-export interface Frame {
+export interface Scaling {
   readonly shift: number;
   readonly scale: number;
   /** The square roots of the mass matrix's diagonal. */
   readonly roots?: Float64Array;
 }
 
-export function toInner({ shift, scale }: Frame, value: number): number {
+export function scaleValue({ shift, scale }: Scaling, value: number): number {
   return (value - shift) * scale;
 }
 
-export function toOuter({ shift, scale }: Frame, value: number): number {
+export function unscaleValue({ shift, scale }: Scaling, value: number): number {
   // Adding zero turns -0 into 0.
   return value / scale + shift + 0;
 }
 
-export function innerRange(frame: Frame, [lo, hi]: Range): Range {
-  return frame.scale > 0 ? [toInner(frame, lo), toInner(frame, hi)] : [toInner(frame, hi), toInner(frame, lo)];
+export function scaleRange(scaling: Scaling, [lo, hi]: Range): Range {
+  return scaling.scale > 0
+    ? [scaleValue(scaling, lo), scaleValue(scaling, hi)]
+    : [scaleValue(scaling, hi), scaleValue(scaling, lo)];
 }
 
 /** Multiplies each row of column-major data, in place, by its root to the power 1 or -1. */
@@ -50,7 +53,7 @@ export function indefiniteMass(evidence: string): WebeigsError {
 }
 
 /** M scaled to a unit diagonal, where its diagonal is not zero. If that leaves the identity there is no matrix. */
-export function scaleMass(mass: CsrMatrix): { roots: Float64Array; matrix?: CsrMatrix; emptyRows: number } {
+export function scaleMass(mass: CsrMatrix): { roots: Float64Array; mass?: { matrix: CsrMatrix; emptyRows: number } } {
   const diagonal = diagonalOf(mass);
   let coupled = false;
   for (let i = 0; i < mass.rows; i++) {
@@ -63,15 +66,13 @@ export function scaleMass(mass: CsrMatrix): { roots: Float64Array; matrix?: CsrM
   }
   const positive = diagonal.filter((entry) => entry > 0);
   if (positive.length === 0) {
-    throw new WebeigsError(
-      'INVALID_MATRIX',
-      'The mass matrix is zero, so no eigenvalue is finite; check the file or leave it out.',
-    );
+    const advice = 'check the file or leave it out';
+    throw new WebeigsError('INVALID_MATRIX', `The mass matrix is zero, so no eigenvalue is finite; ${advice}.`);
   }
   const typical = positive.reduce((sum, entry) => sum + entry / positive.length, 0);
   const roots = diagonal.map((entry) => Math.sqrt(entry || typical));
   const emptyRows = mass.rows - positive.length;
-  return { roots, emptyRows, matrix: coupled || emptyRows > 0 ? divideByRoots(mass, roots) : undefined };
+  return { roots, mass: coupled || emptyRows > 0 ? { matrix: divideByRoots(mass, roots), emptyRows } : undefined };
 }
 
 function divideByRoots(matrix: CsrMatrix, roots: Float64Array): CsrMatrix {
@@ -80,8 +81,8 @@ function divideByRoots(matrix: CsrMatrix, roots: Float64Array): CsrMatrix {
 }
 
 export interface ScaledMatrix {
-  readonly frame: Frame;
-  /** To be multiplied by the frame's scale. */
+  readonly scaling: Scaling;
+  /** To be multiplied by the scaling's scale. */
   readonly matrix: CsrMatrix;
   /** Gershgorin's interval of the result. */
   readonly enclosure: Range;
@@ -98,12 +99,12 @@ export function scaleMatrix(
   let [lo, hi] = gershgorin(matrix);
   const shift = mayShift && Math.abs(lo / 2 + hi / 2) > 4 * (hi - lo) ? lo / 2 + hi / 2 : 0;
   if (shift !== 0) {
-    matrix = addSparse(1, matrix, -shift, diagonalMatrix(new Float64Array(matrix.rows).fill(1)));
+    matrix = shifted(matrix, shift);
     [lo, hi] = gershgorin(matrix);
   }
   const size = Math.max(-lo, hi);
-  const frame = { shift, roots, scale: sign * scaleFor(size || Math.abs(shift)) };
+  const scaling = { shift, roots, scale: sign * scaleFor(size || Math.abs(shift)) };
   // The sums that gave the discs were rounded.
   const slack = 1e-13 * size + 4 * Number.EPSILON * Math.abs(shift);
-  return { frame, matrix, enclosure: innerRange({ ...frame, shift: 0 }, [lo - slack, hi + slack]) };
+  return { scaling, matrix, enclosure: scaleRange({ ...scaling, shift: 0 }, [lo - slack, hi + slack]) };
 }

@@ -26,16 +26,11 @@ export class Uploads {
     const entry = known ?? { data: matrix.data, key, matrix: this.engine.upload(matrix, scale), users: 0 };
     entry.users++;
     this.entries = [entry, ...this.entries.filter((other) => other !== entry)];
-    return {
-      matrix: entry.matrix,
-      release: () => {
-        entry.users--;
-        this.evict();
-      },
-    };
+    return { matrix: entry.matrix, release: () => this.release(entry) };
   }
 
-  private evict(): void {
+  private release(held: Entry): void {
+    held.users--;
     const stale = this.entries.filter((entry) => entry.users === 0).slice(this.capacity);
     for (const { matrix } of stale) matrix.free();
     this.entries = this.entries.filter((entry) => !stale.includes(entry));

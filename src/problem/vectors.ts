@@ -1,6 +1,5 @@
 // The caller's vectors, in the solvers' coordinates.
 import { column, type Dense } from '../dense/matrix.ts';
-import type { Block } from '../engine/engine.ts';
 import { toColumns } from '../request/checks.ts';
 import type { EigshOptions } from '../request/types.ts';
 import { scaleFor, scaleRows } from './scaling.ts';
@@ -9,14 +8,14 @@ import type { Session } from './session.ts';
 export type GivenVectors = NonNullable<EigshOptions['initial']>;
 
 /** Each column is scaled to a length near 1. A complex problem gets two columns for each that is given. */
-export async function innerColumns({ input, frame }: Session, name: string, given: GivenVectors): Promise<Dense> {
+export async function scaledColumns({ input, scaling }: Session, name: string, given: GivenVectors): Promise<Dense> {
   const parts = typeof given === 'object' && given !== null && 'vectors' in given ? given : undefined;
   let columns = toColumns(name, parts ? parts.vectors : (given as Float64Array), input.order);
   if (input.complex) {
     const imag = parts?.vectorsImag && toColumns(name, parts.vectorsImag, input.order);
     columns = (await import('./complex.ts')).embedColumns(columns, imag);
   }
-  scaleRows(frame.roots, columns.data, 1);
+  scaleRows(scaling.roots, columns.data, 1);
   for (let j = 0; j < columns.cols; j++) {
     const x = column(columns, j);
     const scale = scaleFor(x.reduce((max, entry) => Math.max(max, Math.abs(entry)), 0));
@@ -24,10 +23,4 @@ export async function innerColumns({ input, frame }: Session, name: string, give
     for (let i = 0; i < x.length; i++) x[i] = (scale * x[i]) / length;
   }
   return columns;
-}
-
-export function toBlock({ problem }: Pick<Session, 'problem'>, columns: Dense): Block {
-  const block = problem.ws.block(columns.rows, columns.cols, problem.precision);
-  problem.ws.write(block, columns.data);
-  return block;
 }

@@ -151,6 +151,25 @@ export interface EigshOptions extends RunOptions, ProblemOptions {
   profile?: boolean;
 }
 
+/** What counts and densities take. */
+export interface SurveyOptions extends RunOptions, ProblemOptions, Pick<EigshOptions, 'constraints'> {}
+
+/** Where a count or a density was computed. */
+export interface Provenance {
+  readonly backend: Backend;
+  readonly adapter: string;
+  readonly warnings: readonly string[];
+}
+
+/** A stretch of a solve in which one method worked on one engine. */
+export interface Stage {
+  readonly phase: Progress['phase'];
+  /** While preparing, the method that is about to start. */
+  readonly method: Method;
+  readonly backend: Backend;
+  readonly matvecs: number;
+}
+
 /** What a solve cost. */
 export interface Stats {
   /** By the clock, for the whole call. */
@@ -159,6 +178,8 @@ export interface Stats {
   readonly iterations: number;
   /** Columns multiplied by the matrix, or solved for with its factors. */
   readonly matvecs: number;
+  /** What ran, and where, in order. Their `matvecs` add up to the whole. */
+  readonly stages: readonly Stage[];
   /** Trips from the device to the host, and their bytes, not counting the vectors' one trip at the end. */
   readonly readbacks: number;
   readonly bytesReadWhileIterating: number;
@@ -196,7 +217,7 @@ export interface EigenResult {
   readonly completeness: Completeness;
   /** Sentences on what was assumed, or fell short. The library prints nothing. */
   readonly warnings: readonly string[];
-  /** The engine that the call ran on. 'dense' and the factors of 'shift-invert' run on the host beside it. */
+  /** The engine that the call was given to. `stats.stages` shows any work that it handed to the CPU engine. */
   readonly backend: Backend;
   /** The name of the GPU or of the CPU engine. */
   readonly adapter: string;

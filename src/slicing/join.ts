@@ -1,17 +1,18 @@
 // Joining solved slices into one answer, whether they were solved here or by other processes.
 
-import { addStats, type Findings } from '../driver/result.ts';
+import { addStats } from '../driver/monitor.ts';
+import type { Result } from '../driver/result.ts';
 import type { Slicing } from '../driver/slices.ts';
 import { formatBytes, WebeigsError } from '../errors.ts';
 import type { Range } from '../filters/filter.ts';
 import type { Completeness } from '../request/types.ts';
 import { agree, widestGap } from './seam.ts';
 
-/** Findings without their vectors. */
-export type Summary = Omit<Findings, 'vectors' | 'vectorsImag' | 'buffer'>;
+/** A result without its vectors. */
+export type Eigenvalues = Omit<Result, 'vectors' | 'vectorsImag' | 'buffer'>;
 
 /** A slice's share of the answer: its pairs from `start` on, as many as there are values. */
-export interface Share extends Summary {
+export interface SliceResult extends Eigenvalues {
   readonly start: number;
 }
 
@@ -28,7 +29,7 @@ export class Seams {
   /** The pairs in the shares so far. */
   kept = 0;
   private index = 0;
-  private last?: { slice: Summary; zone: Range; cut: number };
+  private last?: { slice: Eigenvalues; zone: Range; cut: number };
 
   constructor(private readonly slicing: Slicing) {}
 
@@ -38,12 +39,12 @@ export class Seams {
   }
 
   /** The values of the next slice that lie beyond the last seam. */
-  beyond({ values }: Summary): Float64Array {
+  beyond({ values }: Eigenvalues): Float64Array {
     const cut = this.last?.cut;
     return values.filter((value) => cut === undefined || (this.slicing.largest ? value < cut : value > cut));
   }
 
-  share(slice: Summary): Share {
+  share(slice: Eigenvalues): SliceResult {
     const { last, slicing } = this;
     const descending = slicing.largest !== undefined;
     const [own, next] = slicing.slices.slice(this.index++).map(({ interval }) => interval);
@@ -53,7 +54,7 @@ export class Seams {
       const zone: Range = [Math.max(own[0], next[0]), Math.min(own[1], next[1])];
       const cut = widestGap(slice.values, zone);
       open = open.filter((value) => (descending ? value > cut : value < cut));
-      this.last = { slice: summaryOf(slice), zone, cut };
+      this.last = { slice: eigenvaluesOf(slice), zone, cut };
     }
     const count = Math.min(open.length, this.missing);
     const start = descending ? slice.values.length - passed - count : passed;
@@ -62,7 +63,7 @@ export class Seams {
     const torn = last?.slice.converged && slice.converged && !agree(last.slice, slice, last.zone, last.cut);
     const warning = `Two slices disagree near ${last?.cut.toPrecision(6)}, where a pair may be lost or doubled; try other \`slices\` or a tighter \`tol\`.`;
     return {
-      ...summaryOf(slice, start, start + count),
+      ...eigenvaluesOf(slice, start, start + count),
       start,
       ...(torn && { converged: false, completeness: 'unchecked', warnings: [...slice.warnings, warning] }),
     };
@@ -70,16 +71,16 @@ export class Seams {
 }
 
 /** A copy of some pairs' numbers, which holds on to no vectors. */
-export function summaryOf(findings: Summary, start = 0, end = Infinity): Summary {
-  const { rows, converged, completeness, warnings, backend, adapter, method, stats } = findings;
-  const [values, residuals, errorBounds] = [findings.values, findings.residuals, findings.errorBounds].map((list) =>
+export function eigenvaluesOf(result: Eigenvalues, start = 0, end = Infinity): Eigenvalues {
+  const { rows, converged, completeness, warnings, backend, adapter, method, stats } = result;
+  const [values, residuals, errorBounds] = [result.values, result.residuals, result.errorBounds].map((list) =>
     list.slice(start, end),
   );
   return { values, rows, residuals, errorBounds, converged, completeness, warnings, backend, adapter, method, stats };
 }
 
 /** Each warning once, with the slices that gave it unless all did. */
-function joinWarnings(shares: readonly Summary[]): string[] {
+function joinWarnings(shares: readonly Eigenvalues[]): string[] {
   return [...new Set(shares.flatMap(({ warnings }) => warnings))].map((warning) => {
     const slices = shares.flatMap(({ warnings }, i) => (warnings.includes(warning) ? [i] : []));
     return slices.length === shares.length ? warning : `In slice ${slices.join(', ')}: ${warning}`;
@@ -87,7 +88,7 @@ function joinWarnings(shares: readonly Summary[]): string[] {
 }
 
 /** The numbers of the whole answer, from the shares in the order in which they were joined. */
-export function joinShares(slicing: Slicing, shares: readonly Summary[]): Summary {
+export function joinShares(slicing: Slicing, shares: readonly Eigenvalues[]): Eigenvalues {
   const ascending = slicing.largest ? [...shares].reverse() : shares;
   const [values, residuals, errorBounds] = (['values', 'residuals', 'errorBounds'] as const).map((key) =>
     Float64Array.from(ascending.flatMap((share) => [...share[key]])),
@@ -106,7 +107,7 @@ export function joinShares(slicing: Slicing, shares: readonly Summary[]): Summar
   }
   const busiest = shares.reduce((most, share) => (share.values.length > most.values.length ? share : most));
   return {
-    ...summaryOf(busiest),
+    ...eigenvaluesOf(busiest),
     values,
     residuals,
     errorBounds,

@@ -1,32 +1,35 @@
 // Solving a request slice by slice, in this process.
-
-import type { Plan } from '../driver/attempt.ts';
-import { addStats, type Findings, resultOf } from '../driver/result.ts';
-import { OVERLAP, type PlannedSlices, pairsThatFit, planInSession, planSlices, type Slice } from '../driver/slices.ts';
-import { onDevice, type Review, solve } from '../driver/solve.ts';
+import { addStats } from '../driver/monitor.ts';
+import { onDevice, type Result, resultOf } from '../driver/result.ts';
+import { chooseEngine } from '../driver/route.ts';
+import { OVERLAP, planSlices, type Slice, type SlicePlan } from '../driver/slices.ts';
+import { solve } from '../driver/solve.ts';
+import { WebeigsError } from '../errors.ts';
 import type { Range } from '../filters/filter.ts';
+import { leaseEngine } from '../problem/engines.ts';
 import type { Input } from '../problem/input.ts';
-import { scaleMatrix } from '../problem/scaling.ts';
-import { leaseFor, type Session } from '../problem/session.ts';
-import { countOf } from '../request/request.ts';
-import type { EigenResult, EigshOptions, Progress } from '../request/types.ts';
-import { overshoots } from '../spectrum/cuts.ts';
+import { pencilOf } from '../problem/pencil.ts';
+import type { Request } from '../request/request.ts';
+import type { EigenResult, Progress } from '../request/types.ts';
 import { allocateVectors, joinShares, Seams } from './join.ts';
 import { orthogonalised } from './orthogonalise.ts';
 
 const OUT_OF_ITERATIONS = 'Stopped by `maxIterations` before the last slice; raise it to go on.';
 
-/** One slice as an ordinary solve. `options` are those of the whole request. */
-export function solveSlice(input: Input, options: EigshOptions, { interval, tol }: Slice): Promise<Findings> {
-  return solve(input, { ...options, smallest: undefined, largest: undefined, output: 'host', interval, tol });
+const solveUnsliced = (input: Input, request: Request) => solve(input, { ...request, slices: 1 }) as Promise<Result>;
+
+/** One slice as an ordinary solve. The request is that of the whole. */
+export function solveSlice(input: Input, request: Request, { interval, tol }: Slice): Promise<Result> {
+  return solveUnsliced(input, { ...request, target: { kind: 'interval', interval }, tol, output: 'host' });
 }
 
 /** Keeps the matrix on the device from one slice to the next, until the result is called. */
-export async function holdUpload(input: Input, options: EigshOptions): Promise<() => void> {
-  const scaled = input.matrix && !input.mass ? scaleMatrix(input.matrix, undefined, 1, true) : undefined;
-  const lease = await leaseFor(input, options);
+export async function holdUpload(input: Input, request: Request): Promise<() => void> {
+  const pencil = pencilOf(input);
+  const { matrix, scaling } = pencil;
+  const lease = await leaseEngine({ ...request, ...(await chooseEngine(pencil, request, false)).engine });
   try {
-    const held = scaled?.frame.shift === 0 ? lease.uploads.acquire(scaled.matrix, scaled.frame.scale, true) : undefined;
+    const held = matrix && matrix === input.matrix ? lease.uploads.acquire(matrix, scaling.scale, true) : undefined;
     return () => {
       held?.release();
       lease.release();
@@ -48,12 +51,12 @@ function furtherSlice(last: Slice, descending: boolean): Slice | undefined {
 }
 
 /** Each slice's share of the answer, in the order of the slicing. Its vectors are views of the slice's. */
-async function* solveShares(input: Input, options: EigshOptions, planned: PlannedSlices): AsyncGenerator<Findings> {
+async function* solveShares(input: Input, request: Request, planned: SlicePlan): AsyncGenerator<Result> {
   const slices = [...planned.slicing.slices];
   const seams = new Seams({ ...planned.slicing, slices });
-  const { maxIterations = Infinity, onProgress } = options;
-  const k = countOf(options)?.k;
-  const release = await holdUpload(input, options);
+  const { maxIterations, onProgress } = request;
+  const { k, kind } = request.target;
+  const release = await holdUpload(input, request);
   try {
     for (let i = 0, iterations = 0; i < slices.length && seams.missing > 0; i++) {
       const later = slices.slice(i + 1).reduce((sum, { expected }) => sum + expected, 0);
@@ -62,11 +65,11 @@ async function* solveShares(input: Input, options: EigshOptions, planned: Planne
         const converged = Math.min(wanted, seams.kept + progress.converged);
         onProgress?.({ ...progress, iteration: iterations + progress.iteration, converged, wanted });
       };
-      const limited = { ...options, maxIterations: maxIterations - iterations, onProgress: report };
+      const limited = { ...request, maxIterations: maxIterations - iterations, onProgress: report };
       const found = await solveSlice(input, limited, slices[i]);
       iterations += found.stats.iterations;
       const short = k !== undefined && !slices[i + 1] && found.converged && seams.beyond(found).length < seams.missing;
-      const further = short && furtherSlice(slices[i], options.largest !== undefined);
+      const further = short && furtherSlice(slices[i], kind === 'largest');
       if (further) slices.push(further);
 
       const { start, ...share } = seams.share(found);
@@ -92,21 +95,19 @@ async function* solveShares(input: Input, options: EigshOptions, planned: Planne
 }
 
 /** Solves all the slices, and joins them into one answer. It plans them itself if it has to. */
-export async function solveInSlices(input: Input, options: EigshOptions, given?: PlannedSlices): Promise<Findings> {
-  const planned = given ?? (await planSlices(input, options));
+export async function solveInSlices(input: Input, request: Request, given?: SlicePlan): Promise<Result> {
+  const planned = given ?? (await planSlices(input, request));
   const { slicing } = planned;
   // One solve can stop within a cluster, where a slice has to take all of it.
   if (!given && slicing.slices.length === 1) {
-    const whole = await solve(input, options);
+    const whole = await solveUnsliced(input, request);
     return { ...whole, stats: addStats(planned.stats, whole.stats) };
   }
-  const shares: Findings[] = [];
-  for await (const share of solveShares(input, options, planned)) {
-    const sound = ({ values, converged }: Findings): boolean => converged && values.length > 0;
+  const shares: Result[] = [];
+  for await (const share of solveShares(input, request, planned)) {
+    const sound = ({ values, converged }: Result): boolean => converged && values.length > 0;
     const earlier = sound(share) ? shares.filter(sound) : [];
-    shares.push(
-      earlier.length > 0 ? await orthogonalised(input, { ...options, tol: slicing.tol }, share, earlier) : share,
-    );
+    shares.push(earlier.length > 0 ? await orthogonalised(input, request, share, earlier) : share);
   }
   const whole = joinShares(slicing, shares);
   const gather = (key: 'vectors' | 'vectorsImag'): Float64Array => {
@@ -118,34 +119,31 @@ export async function solveInSlices(input: Input, options: EigshOptions, given?:
     }
     return all;
   };
-  const findings = {
+  const result = {
     ...whole,
     vectors: gather('vectors'),
     ...(input.complex && { vectorsImag: gather('vectorsImag') }),
   };
-  return options.output === 'gpu' ? onDevice(input, findings, options) : findings;
+  return request.output === 'gpu' ? onDevice(result, request) : result;
 }
 
-/** A way to solve a planned request in slices of about `pairs`, if its spectrum can be cut. */
-export async function detourBySlices(
-  session: Session,
-  { task }: Plan,
-  options: EigshOptions,
-  pairs: number,
-): ReturnType<Review> {
-  const slicesFor = (count: number): number =>
-    Math.max(Math.round(count / pairs), Math.ceil(count / pairsThatFit(task)));
-  const planned = await planInSession(session, task, options, slicesFor);
-  const counts = planned.slicing.slices.map(({ expected }) => expected);
-  const pays = counts.length > 1 && !overshoots(counts, countOf(options)?.k);
-  return pays ? () => solveInSlices(session.input, options, planned) : undefined;
+/** WebGPU does not say how much memory a device has, so running out is the only way to learn it. */
+export async function retryInSlices(input: Input, request: Request, outOfMemory: WebeigsError): Promise<Result> {
+  for (const slices of [4, 16]) {
+    try {
+      return await solveInSlices(input, { ...request, slices });
+    } catch (error) {
+      if (!(error instanceof WebeigsError && error.code === 'OUT_OF_MEMORY')) throw error;
+    }
+  }
+  throw outOfMemory;
 }
 
 /** The results of `eigshSlices`, for a call that began at `started`. */
-export async function* eachSlice(input: Input, options: EigshOptions, started: number): AsyncGenerator<EigenResult> {
+export async function* eachSlice(input: Input, request: Request, started: number): AsyncGenerator<EigenResult> {
   let [since, warnings] = [started, input.warnings];
-  for await (const share of solveShares(input, options, await planSlices(input, options))) {
-    const placed = options.output === 'gpu' ? await onDevice(input, share, options) : share;
+  for await (const share of solveShares(input, request, await planSlices(input, request))) {
+    const placed = request.output === 'gpu' ? await onDevice(share, request) : share;
     yield resultOf({ ...placed, warnings: [...warnings, ...share.warnings] }, since);
     [since, warnings] = [performance.now(), []];
   }

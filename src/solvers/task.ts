@@ -1,45 +1,47 @@
 // What every solver is given and what it returns.
 import type { BlockMap } from '../block/operator.ts';
-import { epsilonOf, type Problem } from '../block/problem.ts';
-import type { Estimates, Pairs } from '../block/residuals.ts';
+import type { Problem } from '../block/problem.ts';
+import type { Pairs } from '../block/residuals.ts';
 import type { Dense } from '../dense/matrix.ts';
 import type { Block, Precision } from '../engine/engine.ts';
-import type { Damping } from '../filters/damping.ts';
 import type { Range } from '../filters/filter.ts';
-import type { Goal, Target, Verdict } from '../spectrum/convergence.ts';
-import type { Spectrum } from '../spectrum/estimate.ts';
-import type { Factoriser, HostPencil } from '../spectrum/factoriser.ts';
+import type { Request } from '../request/request.ts';
+import type { Method, Progress } from '../request/types.ts';
+import type { Convergence, Criterion, Target } from '../spectrum/convergence.ts';
+import type { SpectrumEstimate } from '../spectrum/estimate.ts';
 
 /** The caller's overrides. */
-export interface Settings {
-  readonly blockSize?: number;
-  readonly basisSize?: number;
-  readonly degree?: number;
-  readonly damping?: Damping;
+export interface Settings extends Pick<Request, 'blockSize' | 'basisSize' | 'degree' | 'damping'> {
   /** The caller's own is a map in the problem's scaled coordinates, but for a constant factor. */
   readonly preconditioner?: 'multigrid' | 'chebyshev' | 'jacobi' | 'none' | BlockMap;
   /** Vectors that K nearly annihilates, in the problem's scaled coordinates. */
   nearNull?(): Dense;
 }
 
-export type Stage = 'iterating' | 'refining' | 'checking';
+/** Hears how a solve goes. */
+export interface Reporter {
+  /** Begins a stage: by default, of the method that was chosen. */
+  enter(phase: Progress['phase'], method?: Method): void;
+  /** Counts an outer iteration and reports it. The result is whether another is allowed. */
+  iterated(converged: number, wanted: number, residual: number): boolean;
+}
+
+/** The filtering that a solve needs: the degree, summed over all passes, and the columns. */
+export interface FilterWork {
+  readonly degree: number;
+  readonly columns: number;
+}
 
 export interface Task {
   readonly problem: Problem;
-  readonly goal: Goal;
-  readonly spectrum: Spectrum;
+  readonly criterion: Criterion;
+  readonly spectrum: SpectrumEstimate;
   readonly settings: Settings;
-  readonly stage: Stage;
-  /** While checking an answer, the range in which any further eigenvalue would make it wrong. */
-  readonly claimed?: Range;
-  /** The matrices, unless the problem is an operator. */
-  readonly host?: HostPencil;
-  /** Factorisations of `host`. Without a limit it throws if there can be none. */
-  factoriser(maxFlops?: number): Promise<Factoriser | undefined>;
-  /** Counts an outer iteration and reports it. The result is whether another is allowed. */
-  iterated(stage: Stage, converged: number, wanted: number, residual: number): boolean;
-  /** Asks whether to go on or hand over, given the filtering still to do and the worst relative residual. */
-  worthGoingOn?(degree: number, columns: number, residual: number): Promise<boolean>;
+  readonly reporter: Reporter;
+  /** While checking an answer, the interval in which any further eigenvalue would make it wrong. */
+  readonly toCertify?: Range;
+  /** Asks whether to go on or hand over, given the work still to do and the worst relative residual. */
+  worthGoingOn?(work: FilterWork, residual: number): Promise<boolean>;
 }
 
 /**
@@ -48,19 +50,19 @@ export interface Task {
  */
 export type Status = 'converged' | 'floor' | 'stalled' | 'limit' | 'abandoned' | 'incomplete';
 
-export interface Outcome {
-  /** The answer, with any spare pairs. */
+export interface SolverResult {
+  /** The answer, with any guard vectors. */
   readonly pairs: Pairs;
-  readonly verdict: Verdict;
+  readonly convergence: Convergence;
   readonly status: Status;
   /** A bound on each value's error, where a singular mass keeps the residuals from giving one. */
   readonly errors?: Float64Array;
 }
 
-/** Finds the goal's pairs. `start` has any number of approximate eigenvectors, or none, and stays the caller's. */
-export type Solve = (task: Task, start: Block) => Promise<Outcome>;
+export type Solve = (task: Task, start: Block) => Promise<SolverResult>;
 
 export interface Solver {
+  /** Finds the wanted pairs. `start` has any number of approximate eigenvectors, or none, and stays the caller's. */
   readonly solve: Solve;
   /** Brings a basis that holds all the wanted pairs to the tolerance. It takes over the basis. */
   readonly refine: Solve;
@@ -71,64 +73,37 @@ export interface Solver {
   readonly check: 'filter' | 'inertia' | 'rerun' | 'whole';
 }
 
-/** What each file in methods/ exports as `method`. The file's name is the method's. */
+/** What the file of each method exports as `method`. */
 export interface MethodDefinition {
   readonly targets: readonly Target['kind'][];
   /** The mass matrices that it takes. A diagonal one is scaled away first, so every method takes those. */
-  readonly mass: 'diagonal' | 'definite' | 'any';
-  /** Whether it needs the entries of the matrix, which an operator does not give. */
-  readonly needsMatrix?: boolean;
+  readonly mass: 'definite' | 'any';
+  /** Whether it factorises the matrix, which an operator does not allow. */
+  readonly factorises?: boolean;
+  /** The least memory in which it can find `count` pairs. */
+  bytes(task: Task, count: number): number;
   /** A solver for one call. */
   solver(): Solver;
 }
 
 export const ALL_TARGETS: readonly Target['kind'][] = ['smallest', 'near', 'interval'];
 
-export function succeeded({ status }: Outcome): boolean {
+export function succeeded({ status }: { status: Status }): boolean {
   return status === 'converged' || status === 'floor';
 }
 
-/** Reports the iteration that ended in `verdict`. The result is whether another is allowed. */
-export function report(task: Task, { wanted, pending, excess }: Verdict, stage = task.stage): boolean {
-  const worst = wanted.reduce((max, j) => Math.max(max, excess[j]), 0);
-  return task.iterated(stage, wanted.length - pending.length, wanted.length, worst * task.goal.tol);
+/** The k of a task for the k smallest. */
+export const countOf = ({ criterion }: Task): number => (criterion.target as { k: number }).k;
+
+/** Begins to refine, unless this is all part of a check. */
+export function beginRefining({ reporter, toCertify }: Task, method?: Method): void {
+  reporter.enter(toCertify ? 'checking' : 'refining', method);
 }
 
-/** Single precision costs a GPU several times less than double. On the CPU it is not worth a second stage. */
-export function workingPrecision({ ws, precision }: Problem): Precision {
-  return ws.engine.backend === 'webgpu' ? 'single' : precision;
-}
+/** Below this tolerance the vectors should be more orthogonal than f32 can make them. */
+export const SINGLE_TOLERANCE = 1e-5;
 
-/** Counts the iterations since a solve last made progress. */
-export class Stagnation {
-  idle = 0;
-  private worst = Infinity;
-  private wanted = 0;
-  private converged = 0;
-  private lowestEdge = Infinity;
-
-  /** Progress is a fall in the worst residual or in the last wanted value, or a new or newly converged pair. */
-  note({ values }: Estimates, { wanted, pending, worst }: Verdict, fall = 0.7): void {
-    const converged = wanted.length - pending.length;
-    const edge = values[wanted[wanted.length - 1]];
-    const found = wanted.length > this.wanted || edge < this.lowestEdge - worst / 16;
-    const progress = found || worst < fall * this.worst || converged > this.converged;
-    this.idle = progress ? 0 : this.idle + 1;
-    if (progress) this.worst = found ? worst : Math.min(worst, this.worst);
-    this.wanted = Math.max(this.wanted, wanted.length);
-    this.converged = Math.max(this.converged, converged);
-    if (found) this.lowestEdge = Math.min(this.lowestEdge, edge);
-  }
-
-  /** Starts afresh, after a change of strategy. */
-  reset(): void {
-    this.idle = 0;
-    this.worst = Infinity;
-  }
-}
-
-/** Whether residuals are so small that rounding, at this precision, may be all that is left of them. */
-export function nearFloor({ problem, goal }: Task, worst: number, precision = problem.precision): boolean {
-  const rounding = (goal.rounding * epsilonOf(problem, precision)) / epsilonOf(problem);
-  return worst <= (precision === 'single' ? 30 : 300) * rounding;
+/** The precision for a method that keeps to one from start to end. */
+export function workingPrecision({ problem, criterion }: Task): Precision {
+  return criterion.tol >= SINGLE_TOLERANCE && problem.machine.fastPrecision === 'single' ? 'single' : problem.precision;
 }

@@ -1,8 +1,8 @@
 // Running a function of webeigs/methods on an engine, and what it reports.
 import { Meter } from '../block/meter.ts';
 import type { Workspace } from '../engine/workspace.ts';
-import { throwIfAborted } from '../errors.ts';
-import { adapterName, leaseEngine } from '../problem/engines.ts';
+import { adapterName } from '../problem/engines.ts';
+import { openDevice, using } from '../problem/session.ts';
 import type { Backend, RunOptions, Stats } from '../request/types.ts';
 
 /** The options that the iterations of `webeigs/methods` share. */
@@ -26,18 +26,14 @@ export async function runMetered<T>(
   body: (ws: Workspace, meter: Meter) => Promise<T>,
 ): Promise<T & RunReport> {
   const started = performance.now();
-  throwIfAborted(options.signal);
-  const { engine, release } = await leaseEngine(options);
-  const meter = new Meter(options.seed ?? 0);
-  let ws: Workspace | undefined;
-  try {
-    ws = engine.open(options.signal);
+  return using(await openDevice(options), async ({ ws }) => {
+    const meter = new Meter(options.seed ?? 0);
     const result = await body(ws, meter);
-    const { iterations, matvecs } = meter;
-    const stats = { seconds: (performance.now() - started) / 1000, iterations, matvecs };
-    return { ...result, backend: engine.backend, adapter: adapterName(engine), stats };
-  } finally {
-    ws?.close();
-    release(ws?.counters.peakBytes);
-  }
+    const stats = {
+      seconds: (performance.now() - started) / 1000,
+      iterations: meter.iterations,
+      matvecs: meter.matvecs,
+    };
+    return { ...result, backend: ws.engine.backend, adapter: adapterName(ws.engine), stats };
+  });
 }

@@ -9,7 +9,7 @@ export type Target =
   | { readonly kind: 'near'; readonly centre: number; readonly k: number }
   | { readonly kind: 'interval'; readonly interval: Range };
 
-export interface Goal {
+export interface Criterion {
   readonly target: Target;
   readonly tol: number;
   /** Where the caller's zero lies, since the matrix may have been shifted. */
@@ -22,16 +22,16 @@ export interface Goal {
   readonly scale?: number;
 }
 
-export interface Verdict {
+export interface Convergence {
   /** The pairs that would be the answer, ascending. */
   readonly wanted: readonly number[];
   /** Those of them that are not accurate enough yet. */
-  readonly pending: readonly number[];
+  readonly unconverged: readonly number[];
   /** For each pair, the factor by which its residual has yet to fall. Pending pairs have more than 1. */
   readonly excess: Float64Array;
   /** What `tol` is relative to. It is 0 while no nonzero eigenvalue is known. */
   readonly scale: number;
-  /** The largest residual of a pending pair, or 0. */
+  /** The largest residual of a unconverged pair, or 0. */
   readonly worst: number;
   /** The largest rounding error of a product with a wanted vector. */
   readonly rounding: number;
@@ -61,7 +61,7 @@ function mayBeInside([lo, hi]: Range, value: number, residual: number, reach: nu
   return residual <= reach && outside([lo, hi], value) <= 2 * residual;
 }
 
-function select({ target, origin }: Goal, { values, residuals, roundings }: Measured, reach: number): number[] {
+function select({ target, origin }: Criterion, { values, residuals, roundings }: Measured, reach: number): number[] {
   const all = range(0, values.length);
   if (target.kind === 'smallest') return all.slice(0, target.k);
   if (target.kind === 'interval') {
@@ -76,7 +76,7 @@ function select({ target, origin }: Goal, { values, residuals, roundings }: Meas
 }
 
 /** The largest wanted magnitude or, if all those are zero, the least of the others that is surely not. */
-function scaleOf({ origin }: Goal, { values, residuals, roundings }: Measured, wanted: readonly number[]): number {
+function scaleOf({ origin }: Criterion, { values, residuals, roundings }: Measured, wanted: readonly number[]): number {
   const magnitudes = values.map((value, j) =>
     Math.abs(value - origin) > 16 * roundings[j] ? Math.abs(value - origin) : 0,
   );
@@ -92,11 +92,11 @@ function largestAt(list: Float64Array, indices: readonly number[]): number {
   return indices.reduce((max, j) => Math.max(max, list[j]), 0);
 }
 
-export function assess(goal: Goal, estimates: Estimates, reach = Infinity): Verdict {
-  const pairs = { ...estimates, roundings: estimates.roundings ?? estimates.values.map(() => goal.rounding) };
-  const { target, tol } = goal;
-  const wanted = select(goal, pairs, reach);
-  const scale = goal.scale ?? scaleOf(goal, pairs, wanted);
+export function testConvergence(criterion: Criterion, estimates: Estimates, reach = Infinity): Convergence {
+  const pairs = { ...estimates, roundings: estimates.roundings ?? estimates.values.map(() => criterion.rounding) };
+  const { target, tol } = criterion;
+  const wanted = select(criterion, pairs, reach);
+  const scale = criterion.scale ?? scaleOf(criterion, pairs, wanted);
   const excess = pairs.values.map((value, j) => {
     const residual = Math.max(pairs.residuals[j], pairs.reported[j]);
     // A pair that straddles an edge goes on until it is clear of the edge, or on it.
@@ -104,31 +104,31 @@ export function assess(goal: Goal, estimates: Estimates, reach = Infinity): Verd
     const allowed = Math.min(HEADROOM * tol * scale, Math.max(room, EDGE_TOLERANCE * scale));
     return residual && residual / (scale > 0 ? allowed : 2 * pairs.roundings[j]);
   });
-  const pending = wanted.filter((j) => excess[j] > 1);
+  const unconverged = wanted.filter((j) => excess[j] > 1);
   return {
     wanted,
-    pending,
+    unconverged,
     excess,
     scale,
-    worst: largestAt(pairs.residuals, pending),
+    worst: largestAt(pairs.residuals, unconverged),
     rounding: largestAt(pairs.roundings, wanted),
   };
 }
 
 /** The residual that the answer was held to: the tolerance, or the floor where that came first. */
-export function accuracyOf(goal: Goal, { scale, worst, rounding }: Verdict): number {
-  return Math.max(goal.tol * scale, worst, 4 * rounding);
+export function accuracyOf(criterion: Criterion, { scale, worst, rounding }: Convergence): number {
+  return Math.max(criterion.tol * scale, worst, 4 * rounding);
 }
 
 /**
  * Where an eigenvalue that is not in the answer would make the answer wrong. For a count this stops short of the
  * last value by the accuracy, because any choice among equal values is right. Its ends cross if there is no such place.
  */
-export function claimedRange(goal: Goal, values: Float64Array, verdict: Verdict): Range {
-  const { target } = goal;
+export function intervalToCertify(criterion: Criterion, values: Float64Array, convergence: Convergence): Range {
+  const { target } = criterion;
   if (target.kind === 'interval') return target.interval;
-  const margin = 2 * accuracyOf(goal, verdict);
-  const answer = verdict.wanted.map((j) => values[j]);
+  const margin = 2 * accuracyOf(criterion, convergence);
+  const answer = convergence.wanted.map((j) => values[j]);
   if (target.kind === 'smallest') return [-Infinity, Math.max(...answer) - margin];
   const radius = Math.max(...answer.map((value) => Math.abs(value - target.centre))) - margin;
   return [target.centre - radius, target.centre + radius];

@@ -2,7 +2,7 @@
 import type { Problem } from '../block/problem.ts';
 import { angleOf, type Range } from '../filters/filter.ts';
 import { chebyshevMoments, countIn, crowdingFunction, type Moments } from './density.ts';
-import type { Spectrum } from './estimate.ts';
+import type { SpectrumEstimate } from './estimate.ts';
 
 export interface Estimate {
   readonly count: number;
@@ -51,7 +51,10 @@ function blurOf(moments: Moments, range: Range, edges: readonly number[]): numbe
 }
 
 /** Moments sharp enough for the edges of the range, if there are any. */
-async function sharpen(spectrum: Spectrum, range: Range): Promise<Pick<Estimate, 'blur' | 'resolved'> & Moments> {
+async function sharpen(
+  spectrum: SpectrumEstimate,
+  range: Range,
+): Promise<Pick<Estimate, 'blur' | 'resolved'> & Moments> {
   const bounds = await spectrum.bounds();
   const edges = range.filter((edge) => edge > bounds[0] && edge < bounds[1]);
   const doubts = edges.map((edge) => angleOf(bounds, edge + ROUNDING) - angleOf(bounds, edge - ROUNDING));
@@ -72,7 +75,7 @@ async function sharpen(spectrum: Spectrum, range: Range): Promise<Pick<Estimate,
 }
 
 /** The number of eigenvalues in a range: many random vectors at a low degree, corrected by a few at the full one. */
-export function estimateCount(problem: Problem, spectrum: Spectrum, range: Range): Promise<Estimate> {
+export function estimateCount(problem: Problem, spectrum: SpectrumEstimate, range: Range): Promise<Estimate> {
   return spectrum.guarded(async () => {
     const { blur, resolved, ...fine } = await sharpen(spectrum, range);
     const degree = 2 * Math.ceil(fine.samples.length / (2 * COARSENING));

@@ -1,10 +1,11 @@
 // Where to cut a part of the spectrum into slices of about equal count.
+
+import type { Factoriser } from '../block/factoriser.ts';
 import { range } from '../dense/matrix.ts';
 import { angleOf, bisect, clip, fromAngle, type Range } from '../filters/filter.ts';
-import type { Goal } from './convergence.ts';
+import type { Criterion } from './convergence.ts';
 import { countingFunction, crowdingFunction, type Moments } from './density.ts';
-import type { Spectrum } from './estimate.ts';
-import type { Factoriser } from './factoriser.ts';
+import type { SpectrumEstimate } from './estimate.ts';
 
 /** What is to be cut: a range, or as much of it from the bottom as surely holds `k` eigenvalues. */
 export interface Stretch {
@@ -82,7 +83,7 @@ function cutsFrom(moments: Moments, stretch: Stretch): Cuts & { degrees: [number
 
 /** Cuts from the density of states, sharpened until it resolves the slices. Where it serves badly, `otherwise` is asked. */
 export function cutByDensity(
-  spectrum: Spectrum,
+  spectrum: SpectrumEstimate,
   stretch: Stretch,
   otherwise: () => Promise<Cuts | undefined>,
 ): Promise<Cuts> {
@@ -108,43 +109,36 @@ const FAR = 1e13;
 /** Cuts from exact counts, by bisection on a scale that is logarithmic away from zero, as a stiff spectrum is. */
 export async function cutByInertia(
   factoriser: Factoriser,
-  { origin, rounding }: Goal,
+  { origin, rounding }: Criterion,
   enclosure: Range,
   stretch: Stretch,
 ): Promise<Cuts> {
   // Only the zero matrix has no rounding, and any unit suits that.
   const unit = 1e5 * rounding || 1;
-  const stretched = (x: number): number => Math.asinh((x - origin) / unit);
-  const halfway = (x: number, y: number): number => origin + unit * Math.sinh((stretched(x) + stretched(y)) / 2);
   const [lo, hi] = clip(clip(stretch.range, enclosure), [-FAR, FAR]);
   const known = new Map<number, number>();
   const below = async (x: number): Promise<number> => {
     known.set(x, await factoriser.countBelow(x));
     return known.get(x) as number;
   };
+  const narrowed = (range: Range, least: number, narrow: (range: Range) => boolean): Promise<Range> =>
+    factoriser.bisect(range, async (x) => (await below(x)) >= least, narrow, { origin, unit });
   /** A point past `start` with from `least` to `most` eigenvalues below it, or else just past the cluster there. */
   const locate = async (start: number, least: number, most: number): Promise<number> => {
-    for (;;) {
-      const points = [...known.keys()].filter((x) => x > start);
-      const above = Math.min(hi, ...points.filter((x) => (known.get(x) as number) >= least));
-      const under = Math.max(start, ...points.filter((x) => x < above));
+    const past = (test: (x: number, count: number) => boolean): number[] =>
+      [...known].flatMap(([x, count]) => (x > start && test(x, count) ? x : []));
+    const narrow = ([under, above]: Range): boolean => {
       // The slice's eigenvalues begin here, which may be far beyond `start`.
-      const base = Math.max(start, ...points.filter((x) => x < above && known.get(x) === known.get(start)));
+      const base = Math.max(start, ...past((x, count) => x < above && count === known.get(start)));
       const closed = above - under < Math.max((above - base) / 16, unit, 1e-6 * Math.abs(above));
-      if ((known.get(above) as number) <= most || closed) return above;
-      const middle = halfway(under, above);
-      await below(middle > under && middle < above ? middle : (under + above) / 2);
-    }
+      return (known.get(above) as number) <= most || closed;
+    };
+    const above = Math.min(hi, ...past((_, count) => count >= least));
+    return (await narrowed([Math.max(start, ...past((x) => x < above)), above], least, narrow))[1];
   };
-  /** Two points, within a small factor of each other, that hold the eigenvalue of this number, counted from 1. */
-  const bracket = async (number: number): Promise<Range> => {
-    const ends: [number, number] = [lo, hi];
-    while (stretched(ends[1]) - stretched(ends[0]) > 1) {
-      const middle = halfway(...ends);
-      ends[(await below(middle)) < number ? 0 : 1] = middle;
-    }
-    return ends;
-  };
+  /** Two points, within a factor of e of each other, that hold the eigenvalue of this number, counted from 1. */
+  const bracket = (number: number): Promise<Range> =>
+    narrowed([lo, hi], number, ([x, y]) => Math.asinh((y - origin) / unit) - Math.asinh((x - origin) / unit) <= 1);
 
   const first = await below(lo);
   await below(hi);

@@ -3,7 +3,7 @@ import type { Problem } from '../block/problem.ts';
 import { WebeigsError } from '../errors.ts';
 import { bisect, clip, fromAngle, type Range } from '../filters/filter.ts';
 import { chebyshevMoments, countingFunction, type Moments } from './density.ts';
-import { type Sketch, sketchSpectrum } from './quadrature.ts';
+import { type LanczosQuadrature, lanczosQuadrature } from './quadrature.ts';
 
 export interface SpectrumHints {
   /** Bounds that are certain, such as Gershgorin's. */
@@ -20,8 +20,8 @@ export const MAX_MOMENTS = 2 ** 15;
 const MAX_WIDENINGS = 8;
 
 /** What is known of a problem's spectrum. It is learnt on demand, and corrected when it proves wrong. */
-export class Spectrum {
-  private sketched?: Sketch;
+export class SpectrumEstimate {
+  private rule?: LanczosQuadrature;
   private current?: Range;
   private moments?: Moments;
   private widenings = 0;
@@ -35,9 +35,9 @@ export class Spectrum {
     return this.hints.enclosure ?? [-Infinity, Infinity];
   }
 
-  async sketch(): Promise<Sketch> {
+  async quadrature(): Promise<LanczosQuadrature> {
     const { focus, given } = this.hints;
-    this.sketched ??= await sketchSpectrum(this.problem, ({ nodes, bounds }) => {
+    this.rule ??= await lanczosQuadrature(this.problem, ({ nodes, bounds }) => {
       if (!focus || given) return true;
       const [lo, hi] = clip(bounds, this.enclosure);
       const [first, last] = [nodes[0], nodes[nodes.length - 1]];
@@ -45,13 +45,13 @@ export class Spectrum {
       const tightAbove = focus[0] > hi || 4 * (hi - last) <= last - focus[0];
       return tightBelow && tightAbove;
     });
-    return this.sketched;
+    return this.rule;
   }
 
   /** An interval, of positive width, that is believed to hold every eigenvalue. */
   async bounds(): Promise<Range> {
     if (this.current) return this.current;
-    const { nodes, bounds } = await this.sketch();
+    const { nodes, bounds } = await this.quadrature();
     const { given, focus } = this.hints;
     const slack = 1e-5 * (bounds[1] - bounds[0]);
     const credible = given && given[0] <= nodes[0] + slack && given[1] >= nodes[nodes.length - 1] - slack;

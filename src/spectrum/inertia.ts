@@ -1,11 +1,13 @@
-// Proof of completeness: the answer holds as many eigenvalues in the claimed range as inertia counts there.
+// Proof of completeness: the answer holds as many eigenvalues in the interval to certify as inertia counts there.
+
+import type { Factoriser } from '../block/factoriser.ts';
 import type { Estimates } from '../block/residuals.ts';
 import type { Range } from '../filters/filter.ts';
-import { accuracyOf, claimedRange, EDGE_ROUNDING, type Goal, outside, type Verdict } from './convergence.ts';
-import type { Factoriser } from './factoriser.ts';
+import type { Convergence, Criterion } from './convergence.ts';
+import { accuracyOf, EDGE_ROUNDING, intervalToCertify, outside } from './convergence.ts';
 
 /** A closed interval, widened so that rounding cannot push an eigenvalue on its edge out of the count. */
-export function countingRange({ rounding, grading = 1, origin }: Goal, [lo, hi]: Range): Range {
+export function countingRange({ rounding, grading = 1, origin }: Criterion, [lo, hi]: Range): Range {
   // The norm of a graded matrix may dwarf the whole interval, while its factors are accurate row by row.
   const size = Math.max(0, ...[lo, hi].filter(Number.isFinite).map((edge) => Math.abs(edge - origin)));
   const blur = Math.min(16 * rounding, Math.max((16 * rounding) / grading, 1e-7 * size));
@@ -14,30 +16,32 @@ export function countingRange({ rounding, grading = 1, origin }: Goal, [lo, hi]:
 }
 
 /**
- * How many claimed eigenvalues the pairs lack. `locked` more are known to be in the range. The result is negative if
+ * How many wanted eigenvalues the pairs lack. `locked` more are known to be in the range. The result is negative if
  * rounding has spoilt the count.
  */
 export async function countMissing(
   factoriser: Factoriser,
-  goal: Goal,
-  { pairs, verdict, locked }: { pairs: Estimates; verdict: Verdict; locked: number },
+  criterion: Criterion,
+  { pairs, convergence, locked }: { pairs: Estimates; convergence: Convergence; locked: number },
 ): Promise<number> {
   const { values, residuals } = pairs;
-  const accuracy = accuracyOf(goal, verdict);
+  const accuracy = accuracyOf(criterion, convergence);
   const accurate = [...values].filter((_, j) => residuals[j] <= 2 * accuracy);
-  const claimed = claimedRange(goal, values, verdict);
+  const toCertify = intervalToCertify(criterion, values, convergence);
   // A computed value and its eigenvalue must be on the same side of each end, so the ends keep clear of the values.
   const candidates = [0, 1, 2, 3, 4].map(
-    (i): Range => [claimed[0] + (i * accuracy) / 5, claimed[1] - (i * accuracy) / 5],
+    (i): Range => [toCertify[0] + (i * accuracy) / 5, toCertify[1] - (i * accuracy) / 5],
   );
   const clearances = candidates.map((ends) =>
     Math.min(accuracy, ...accurate.map((value) => Math.abs(outside(ends, value)))),
   );
   const range =
-    goal.target.kind === 'interval'
-      ? countingRange(goal, claimed)
+    criterion.target.kind === 'interval'
+      ? countingRange(criterion, toCertify)
       : candidates[clearances.indexOf(Math.max(...clearances))];
   if (range[0] >= range[1]) return 0;
-  const count = await (goal.target.kind === 'interval' ? factoriser.countClosed(range) : factoriser.countIn(range));
+  const count = await (criterion.target.kind === 'interval'
+    ? factoriser.countClosed(range)
+    : factoriser.countIn(range));
   return count - locked - accurate.filter((value) => outside(range, value) <= 0).length;
 }

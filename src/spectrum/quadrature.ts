@@ -6,7 +6,7 @@ import { at } from '../dense/matrix.ts';
 import { angleOf, type Range } from '../filters/filter.ts';
 
 /** What a short Lanczos run shows of a spectrum. */
-export interface Sketch {
+export interface LanczosQuadrature {
   /** The Lanczos coefficients: the diagonal, and the entries below it. */
   readonly alphas: readonly number[];
   readonly betas: readonly number[];
@@ -21,7 +21,7 @@ export interface Sketch {
 const MIN_STEPS = 24;
 const MAX_STEPS = 400;
 
-function summarise(alphas: number[], betas: number[], invariant: boolean): Sketch {
+function summarise(alphas: number[], betas: number[], invariant: boolean): LanczosQuadrature {
   const { values: nodes, vectors } = eighTridiagonal(alphas, betas);
   const last = nodes.length - 1;
   // The residual covers the distance to some eigenvalue. The second term covers one that is still emerging beyond it.
@@ -31,8 +31,11 @@ function summarise(alphas: number[], betas: number[], invariant: boolean): Sketc
   return { alphas, betas, nodes, weights, bounds: [nodes[0] - error(0), nodes[last] + error(last)] };
 }
 
-/** Runs Lanczos from one random vector, without reorthogonalisation, until the sketch is `enough`. */
-export function sketchSpectrum(problem: Problem, enough: (sketch: Sketch) => boolean = () => true): Promise<Sketch> {
+/** Runs Lanczos from one random vector, without reorthogonalisation, until the quadrature is `enough`. */
+export function lanczosQuadrature(
+  problem: Problem,
+  enough: (quadrature: LanczosQuadrature) => boolean = () => true,
+): Promise<LanczosQuadrature> {
   const { ws } = problem;
   const operator = operatorOf(problem);
   return ws.scope(async () => {
@@ -58,8 +61,8 @@ export function sketchSpectrum(problem: Problem, enough: (sketch: Sketch) => boo
       size = Math.max(size, Math.abs(alpha), beta);
       if (beta <= 8 * epsilonOf(problem, 'single') * size) return summarise(alphas, betas, true);
       if (alphas.length >= nextLook) {
-        const sketch = summarise(alphas, betas, false);
-        if (alphas.length >= MAX_STEPS || enough(sketch)) return sketch;
+        const quadrature = summarise(alphas, betas, false);
+        if (alphas.length >= MAX_STEPS || enough(quadrature)) return quadrature;
         nextLook = Math.min(MAX_STEPS, Math.ceil(1.4 * nextLook));
       }
       ws.combine(w, 1 / beta, w, 0);
@@ -72,14 +75,14 @@ export function sketchSpectrum(problem: Problem, enough: (sketch: Sketch) => boo
  * A point above the lowest `share` of the eigenvalues. By the Chebyshev-Markov-Stieltjes inequalities, the weights
  * up to one node lie below the next.
  */
-export function pointAbove({ nodes, weights }: Sketch, share: number): number {
+export function pointAbove({ nodes, weights }: LanczosQuadrature, share: number): number {
   let j = 0;
   for (let seen = 0; j < nodes.length - 1 && seen < share; j++) seen += weights[j];
   return nodes[j];
 }
 
 /** The share of the eigenvalues in a unit of angle (see `angleOf`), between the two nodes around `angle`. */
-export function shareByAngle({ nodes, weights }: Sketch, bounds: Range, angle: number): number {
+export function shareByAngle({ nodes, weights }: LanczosQuadrature, bounds: Range, angle: number): number {
   const angles = nodes.map((node) => angleOf(bounds, node));
   const above = angles.findIndex((other) => other > angle);
   if (above < 0) return 0;

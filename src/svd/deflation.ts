@@ -1,6 +1,5 @@
 // A rectangular matrix on the device, less the singular triplets that have been found.
 import { randomBlock } from '../block/columns.ts';
-import type { Meter } from '../block/meter.ts';
 import { mapOperator, type Operator } from '../block/operator.ts';
 import { orthonormalise } from '../block/orthonormalise.ts';
 import { deflate, lock, type Problem, precisionOf } from '../block/problem.ts';
@@ -19,29 +18,20 @@ const POWER_STEPS = 6;
 export class Deflation {
   /** The space of each side's vectors. Its `matrix` maps the other side into it: A to the left, A^T to the right. */
   readonly spaces: Record<Side, Problem>;
+  readonly ws: Workspace;
   /** The widest panel that both sides allow. */
   private readonly width: number;
 
   constructor(
-    readonly ws: Workspace,
-    meter: Meter,
+    base: Pick<Problem, 'ws' | 'machine' | 'meter' | 'flops'>,
     sides: Record<Side, { rows: number; matrix: Operator }>,
-    flops: number,
   ) {
-    const space = ({ rows, matrix }: { rows: number; matrix: Operator }): Problem => {
-      return {
-        ws,
-        meter,
-        rows,
-        flops,
-        dimension: rows,
-        precision: 'double',
-        matrix: meter.counted(matrix),
-        locked: [],
-      };
+    const space = ({ rows, matrix }: (typeof sides)[Side]): Problem => {
+      return { ...base, rows, dimension: rows, precision: 'double', matrix: base.meter.counted(matrix), locked: [] };
     };
+    this.ws = base.ws;
     this.spaces = { left: space(sides.left), right: space(sides.right) };
-    this.width = ws.engine.panelWidth(Math.max(sides.left.rows, sides.right.rows));
+    this.width = base.ws.engine.panelWidth(Math.max(sides.left.rows, sides.right.rows));
   }
 
   get found(): number {

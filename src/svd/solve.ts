@@ -1,32 +1,27 @@
 // A singular value problem set up on an engine, and its triplets measured and brought back.
 
-import type { SvdOptions, SvdResult } from '../api/svds.ts';
 import { pick } from '../block/columns.ts';
-import { Meter } from '../block/meter.ts';
 import { RESIDUAL_GAIN } from '../block/residuals.ts';
+import { productFlops } from '../cost/model.ts';
 import { range } from '../dense/matrix.ts';
-import { statsOf } from '../driver/result.ts';
-import { ON_HOST } from '../driver/solve.ts';
+import { Monitor } from '../driver/monitor.ts';
+import { chooseEngineForDouble } from '../driver/route.ts';
 import type { Block } from '../engine/engine.ts';
 import { adapterName } from '../problem/engines.ts';
 import { scaleFor } from '../problem/scaling.ts';
-import { type Session, withWorkspace } from '../problem/session.ts';
-import { DEFAULT_TOL } from '../request/request.ts';
+import { openDevice, using } from '../problem/session.ts';
+import type { Request } from '../request/request.ts';
 import { weakestOf } from '../slicing/join.ts';
 import { transposeSparse } from '../sparse/algebra.ts';
 import { realEmbedding } from '../sparse/complex.ts';
 import type { CsrMatrix } from '../sparse/csr.ts';
 import { Deflation, type Side } from './deflation.ts';
-import { type Stage, solveStages } from './stages.ts';
-
-type Found = Omit<SvdResult, 'leftVector' | 'rightVector'>;
+import { type SvdCall, type Sweep, solveStages } from './stages.ts';
 
 interface Triplets extends Record<Side, Block> {
   readonly values: Float64Array;
   readonly residuals: Float64Array;
 }
-
-const NO_DOUBLE = 'This adapter failed the test of double-single arithmetic, so the CPU did the work.';
 
 /** The locked triplets, with values and residuals from the matrix itself. Of a complex pair z, iz only z is kept. */
 async function measureTriplets(deflation: Deflation, copies: number): Promise<Triplets> {
@@ -52,31 +47,27 @@ async function measureTriplets(deflation: Deflation, copies: number): Promise<Tr
   });
 }
 
-function warningsOf(stages: readonly Stage[], reached: number, tol: number): string[] {
+function warningsOf(stages: readonly Sweep[], reached: number, tol: number): string[] {
   const residuals = `${reached.toPrecision(2)} of the largest singular value`;
-  const has = (status: Stage['status']): boolean => stages.some((stage) => stage.status === status);
+  const has = (status: Sweep['status']): boolean => stages.some((stage) => stage.status === status);
   if (has('limit')) return [`Stopped by \`maxIterations\` with residuals up to ${residuals}; raise it to go on.`];
   if (has('stalled')) return [`Stagnated with residuals up to ${residuals}; try a looser \`tol\`.`];
-  if (reached > tol) return [`Rounding holds the residuals at ${residuals}, above \`tol\`.`];
+  if (reached > tol) return [`Rounding errors dominate: the residuals cannot fall below ${residuals}, above \`tol\`.`];
   const doubtful = stages.some(({ completeness }) => completeness === 'unchecked');
   return doubtful ? ['A singular value may be missing: some lie too near the last for the check to decide.'] : [];
 }
 
 /** Solves with the right vectors on the shorter side, which is where the eigenproblem is. */
-async function solveOn(
-  deflation: Deflation,
-  a: CsrMatrix,
-  options: SvdOptions,
-  upload: Session['upload'],
-  scale: number,
-): Promise<Found> {
+async function solveOn(deflation: Deflation, a: CsrMatrix, call: SvdCall, scale: number) {
   const { ws } = deflation;
-  const { largest, tol = DEFAULT_TOL } = options;
-  const complex = a.imag !== undefined;
+  const { complex, request, monitor } = call;
   const copies = complex ? 2 : 1;
-  const stages = await solveStages(deflation, { ...options, k: copies * largest, tol, complex, upload });
+  const largest = call.k / copies;
+  const stages = await solveStages(deflation, call);
   const triplets = await measureTriplets(deflation, copies);
-  const stats = statsOf({ problem: deflation.spaces.right });
+  const method = stages[0].method ?? 'dense';
+  monitor.choose(method);
+  const stats = monitor.stats();
   const order = range(0, largest).sort((i, j) => triplets.values[j] - triplets.values[i]);
   const [values, residuals] = [triplets.values, triplets.residuals].map((list) =>
     Float64Array.from(order, (j) => list[j] / scale),
@@ -102,27 +93,31 @@ async function solveOn(
     ...(complex && { leftImag, rightImag }),
     residuals,
     converged,
-    completeness: all ? 'proved' : weakestOf(stages),
-    warnings: warningsOf(stages, worst && worst / values[0], tol),
+    completeness: all ? ('proved' as const) : weakestOf(stages),
+    warnings: warningsOf(stages, worst && worst / values[0], request.tol),
     backend: ws.engine.backend,
     adapter: adapterName(ws.engine),
-    method: stages[0].method ?? 'dense',
+    method,
     stats,
   };
 }
 
-export async function solveSvd(a: CsrMatrix, options: SvdOptions): Promise<Found> {
-  const found = await withWorkspace(options, async (ws, upload) => {
-    const real = a.imag ? realEmbedding(a) : a;
-    if (!(await ws.engine.supportsDouble(real.data.length))) return undefined;
+export async function solveSvd(a: CsrMatrix, request: Request) {
+  const real = a.imag ? realEmbedding(a) : a;
+  const { engine, warnings } = await chooseEngineForDouble(real, request);
+  return using(await openDevice({ ...request, ...engine }), async ({ ws, machine, upload }) => {
+    const monitor = new Monitor(request);
+    monitor.attach(ws);
     const [tall, wide] = a.rows < a.cols ? [transposeSparse(real), real] : [real, transposeSparse(real)];
     const scale = scaleFor(real.data.reduce((max, entry) => Math.max(max, Math.abs(entry)), 0));
     const side = (matrix: CsrMatrix) => ({ rows: matrix.rows, matrix: upload(matrix, scale) });
-    const flops = 4 * real.data.length + 6 * (real.rows + real.cols);
-    const deflation = new Deflation(ws, new Meter(options.seed ?? 0), { left: side(tall), right: side(wide) }, flops);
-    return solveOn(deflation, a, options, upload, scale);
+    const flops = productFlops(real.rows + real.cols, 2 * real.data.length);
+    const deflation = new Deflation(
+      { ws, machine, meter: monitor.meter, flops },
+      { left: side(tall), right: side(wide) },
+    );
+    const k = (request.target.k as number) * (a.imag ? 2 : 1);
+    const found = await solveOn(deflation, a, { k, complex: a.imag !== undefined, request, monitor, upload }, scale);
+    return { ...found, warnings: [...warnings, ...found.warnings] };
   });
-  if (found) return found;
-  const rest = await solveSvd(a, { ...options, ...ON_HOST });
-  return { ...rest, warnings: [NO_DOUBLE, ...rest.warnings] };
 }

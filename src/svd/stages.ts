@@ -1,31 +1,34 @@
 // Singular triplets as eigenpairs of A^T A, which is applied and never formed. Squaring would lose the small values,
 // so they are found in stages: each takes those within a factor of the largest that is left, and deflates them from A.
-import { padded, pick, randomBlock } from '../block/columns.ts';
+import { padded, pick, randomBlock, toBlock } from '../block/columns.ts';
 import { times } from '../block/operator.ts';
 import { epsilonOf, type Problem } from '../block/problem.ts';
 import { rayleighRitz } from '../block/rayleigh-ritz.ts';
 import { range } from '../dense/matrix.ts';
-import { type Attempt, attempt, plan } from '../driver/attempt.ts';
-import { suitsDense } from '../driver/route.ts';
+import type { Monitor } from '../driver/monitor.ts';
+import { chooseMethod } from '../driver/route.ts';
+import { follow, type Solution } from '../driver/solve.ts';
 import { type Block, widthOf } from '../engine/engine.ts';
 import { scaleFor } from '../problem/scaling.ts';
-import type { Session } from '../problem/session.ts';
-import { toBlock } from '../problem/vectors.ts';
-import type { Completeness, EigshOptions, Method, Progress } from '../request/types.ts';
-import type { Status } from '../solvers/task.ts';
+import type { Device } from '../problem/session.ts';
+import type { Request } from '../request/request.ts';
+import type { Completeness, Method } from '../request/types.ts';
+import type { Status, Task } from '../solvers/task.ts';
 import { realEmbedding } from '../sparse/complex.ts';
 import { diagonalMatrix } from '../sparse/csr.ts';
+import { SpectrumEstimate } from '../spectrum/estimate.ts';
 import type { Deflation, Side } from './deflation.ts';
 
 /** The matrix of a complex request is its real embedding, which has each triplet twice. `k` counts both. */
-export interface Request extends Pick<EigshOptions, 'maxIterations' | 'onProgress' | 'signal'> {
+export interface SvdCall {
   readonly k: number;
-  readonly tol: number;
   readonly complex: boolean;
-  readonly upload: Session['upload'];
+  readonly request: Request;
+  readonly monitor: Monitor;
+  readonly upload: Device['upload'];
 }
 
-export interface Stage {
+export interface Sweep {
   readonly status: Status;
   readonly completeness: Completeness;
   readonly method?: Method;
@@ -33,7 +36,7 @@ export interface Stage {
 
 /** A stage takes the singular values down to this share of its largest. */
 const SPAN = 0.05;
-const SPARES = 8;
+const GUARDS = 8;
 /** Far below the fourth power of SPAN, and far above rounding. */
 const NOISE = 1e-10;
 
@@ -41,7 +44,7 @@ const NOISE = 1e-10;
 function lowerBounds(problem: Problem, count: number): Promise<Float64Array> {
   const { ws, matrix, rows } = problem;
   return ws.scope(async () => {
-    const random = randomBlock(problem, Math.min(rows, count + SPARES), 'double');
+    const random = randomBlock(problem, Math.min(rows, count + GUARDS), 'double');
     const once = await times(ws, matrix, random);
     ws.free(random);
     const twice = await times(ws, matrix, once);
@@ -54,10 +57,10 @@ function lowerBounds(problem: Problem, count: number): Promise<Float64Array> {
 }
 
 /**
- * Each column z followed by iz, for a complex request. In this order Gram-Schmidt on the embedding is Gram-Schmidt in
+ * Each column z followed by iz, for a complex call. In this order Gram-Schmidt on the embedding is Gram-Schmidt in
  * complex arithmetic.
  */
-async function paired({ ws, rows }: Problem, { complex, upload }: Request, z: Block): Promise<Block> {
+async function paired({ ws, rows }: Problem, { complex, upload }: SvdCall, z: Block): Promise<Block> {
   if (!complex) return z;
   const ones = new Float64Array(rows / 2).fill(1);
   const i = upload(realEmbedding({ ...diagonalMatrix(new Float64Array(rows / 2)), imag: ones }));
@@ -69,32 +72,28 @@ async function paired({ ws, rows }: Problem, { complex, upload }: Request, z: Bl
 }
 
 /** The right vectors in a stage's answer of `count`. Those of a complex request are half as many. */
-async function rightVectors(answer: Attempt, count: number, complex: boolean): Promise<Block> {
-  const { pairs, verdict, task } = answer;
+async function rightVectors(task: Task, answer: Solution, count: number, complex: boolean): Promise<Block> {
+  const { pairs, convergence } = answer;
   const { problem } = task;
   const { ws, rows } = problem;
-  const vectors = padded(problem, pick(ws, pairs.vectors, [...verdict.wanted]), count, 'double');
+  const vectors = padded(problem, pick(ws, pairs.vectors, [...convergence.wanted]), count, 'double');
   if (!complex) return vectors;
   const { complexBasis } = await import('../problem/complex.ts');
-  const [values, errors] = [pairs.values, pairs.residuals].map((list) => verdict.wanted.map((j) => list[j]));
+  const [values, errors] = [pairs.values, pairs.residuals].map((list) => convergence.wanted.map((j) => list[j]));
   const candidates = {
     vectors: { rows, cols: count, data: await ws.download(vectors) },
     preference: range(0, count),
     sameValue: (i: number, j: number) =>
-      Math.abs(values[i] - values[j]) <= errors[i] + errors[j] + 8 * task.goal.rounding,
+      Math.abs(values[i] - values[j]) <= errors[i] + errors[j] + 8 * task.criterion.rounding,
   };
-  return padded(
-    problem,
-    toBlock({ problem }, complexBasis(candidates, undefined, count / 2).vectors),
-    count / 2,
-    'double',
-  );
+  return padded(problem, toBlock(problem, complexBasis(candidates, undefined, count / 2).vectors), count / 2, 'double');
 }
 
 /** Finds and locks the triplets near `size`, the largest value that is left. `top` is the largest of all. */
-async function solveStage(deflation: Deflation, request: Request, size: number, top: number): Promise<Stage> {
+async function solveStage(deflation: Deflation, call: SvdCall, size: number, top: number): Promise<Sweep> {
   const { ws, found } = deflation;
-  const { k, tol, complex, upload, maxIterations = Infinity, signal } = request;
+  const { k, complex, monitor } = call;
+  const request = { ...call.request, slices: 1 };
   const copies = complex ? 2 : 1;
   const gain = scaleFor(size);
   const problem = deflation.normalProblem(gain);
@@ -103,70 +102,58 @@ async function solveStage(deflation: Deflation, request: Request, size: number, 
   const count = Math.max(copies, within - (within % copies));
   // An eigenpair's residual over its singular value is the triplet's. Later stages inherit those of all this one's.
   const headroom = found + count < k ? 2 * Math.sqrt(count) : 2;
-  const allowed = Math.min(1e-3, (tol * top * gain * bounds[count - 1]) / (headroom * copies));
+  const allowed = Math.min(1e-3, (request.tol * top * gain * bounds[count - 1]) / (headroom * copies));
 
-  const onProgress = (progress: Progress): void =>
-    request.onProgress?.({
-      ...progress,
-      converged: Math.floor((found + progress.converged) / copies),
-      wanted: k / copies,
-    });
-  const filtered = ws.engine.backend === 'webgpu' && !suitsDense(problem.rows, count);
-  const options: EigshOptions = {
-    smallest: count,
-    tol: allowed,
-    method: filtered ? 'chebyshev' : 'auto',
-    maxIterations: Math.max(1, maxIterations - problem.meter.iterations),
-    onProgress,
-    signal,
+  monitor.translate = (converged) => ({ converged: Math.floor((found + converged) / copies), wanted: k / copies });
+  const rounding = epsilonOf(problem) * top * gain * bounds[0];
+  const task: Task = {
+    problem,
+    criterion: { target: { kind: 'smallest', k: count }, tol: allowed, origin: 0, rounding, scale: 1 },
+    spectrum: new SpectrumEstimate(problem, { enclosure: [-Infinity, 0] }),
+    settings: {},
+    reporter: monitor,
   };
-  const input = { order: problem.rows, complex: false, warnings: [] };
-  const frame = { shift: 0, scale: 1 };
-  const session: Session = { input, frame, problem, enclosure: [-Infinity, 0], norm: top * gain * bounds[0], upload };
+  const placement = { movable: false, pinned: true };
   const { right, ...stage } = await ws.scope(
     async () => {
-      const { task, ...planned } = await plan(session, options);
-      const answer = await attempt(
-        session,
-        { ...planned, task: { ...task, goal: { ...task.goal, scale: 1 } } },
-        options,
+      const answer = await follow(
+        { request, monitor, placement, task },
+        await chooseMethod(task, request, placement),
+        [],
       );
       const { status, completeness, method } = answer;
-      return { status, completeness, method, right: await rightVectors(answer, count, complex) };
+      return { status, completeness, method, right: await rightVectors(task, answer, count, complex) };
     },
     ({ right }) => right,
   );
   const { spaces } = deflation;
-  const locked = await deflation.lock('right', await paired(spaces.right, request, right));
-  const narrow = deflation.regrouped(
-    locked,
-    'double',
-    range(0, count / copies).map((j) => copies * j),
-  );
-  await deflation.lock('left', await paired(spaces.left, request, await deflation.product('left', narrow, gain)));
+  const locked = await deflation.lock('right', await paired(spaces.right, call, right));
+  const unpaired = range(0, count / copies).map((j) => copies * j);
+  const narrow = deflation.regrouped(locked, 'double', unpaired);
+  await deflation.lock('left', await paired(spaces.left, call, await deflation.product('left', narrow, gain)));
   ws.free(narrow);
   return stage;
 }
 
 /** Any orthonormal vectors will do for singular values that are zero to the tolerance. */
-async function fillWithZeros(deflation: Deflation, request: Request): Promise<Stage> {
-  const count = (request.k - deflation.found) / (request.complex ? 2 : 1);
+async function fillWithZeros(deflation: Deflation, call: SvdCall): Promise<Sweep> {
+  const count = (call.k - deflation.found) / (call.complex ? 2 : 1);
   for (const side of ['left', 'right'] satisfies Side[]) {
     const space = deflation.spaces[side];
-    await deflation.lock(side, await paired(space, request, randomBlock(space, count, 'double')));
+    await deflation.lock(side, await paired(space, call, randomBlock(space, count, 'double')));
   }
   return { status: 'converged', completeness: 'checked' };
 }
 
 /** Locks the `k` largest triplets. */
-export async function solveStages(deflation: Deflation, request: Request): Promise<Stage[]> {
-  const negligible = Math.max(request.tol / 50, 16 * epsilonOf(deflation.spaces.right));
-  const stages: Stage[] = [];
-  for (let top = 0; deflation.found < request.k; ) {
+export async function solveStages(deflation: Deflation, call: SvdCall): Promise<Sweep[]> {
+  const negligible = Math.max(call.request.tol / 50, 16 * epsilonOf(deflation.spaces.right));
+  const stages: Sweep[] = [];
+  for (let top = 0; deflation.found < call.k; ) {
     const size = await deflation.size();
     top ||= size;
     stages.push(
-      await (size > negligible * top ? solveStage(deflation, request, size, top) : fillWithZeros(deflation, request)),
+      await (size > negligible * top ? solveStage(deflation, call, size, top) : fillWithZeros(deflation, call)),
     );
   }
   return stages;

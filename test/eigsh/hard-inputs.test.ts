@@ -5,7 +5,7 @@ import { eigsh } from '../../src/index.ts';
 import { laplacian } from '../../src/sparse/laplacian.ts';
 import { cycles, diagonal, list, scaled, star, symmetric, tridiagonal, withSpectrum } from '../support/matrices.ts';
 import { on, solveAndCheck } from '../support/solve.ts';
-import { residualsOf } from '../support/verify.ts';
+import { expectSolved, residualsOf } from '../support/verify.ts';
 
 const known = (values) => [withSpectrum(values), values];
 const padded = (n, values) => [...values, ...list(n - values.length, () => 0)];
@@ -129,8 +129,11 @@ describe.each(RUNS)('%s on %s', (method, backend) => {
 
   it('stops at the floor when tol is 1e-16, and says so', async () => {
     const [matrix, spectrum] = grid([18, 17]);
-    const result = await solveAndCheck(matrix, spectrum, { smallest: 4, tol: 1e-16, ...on(backend), method });
-    expect(result.warnings.join()).toMatch(/Rounding holds the residuals/);
+    // Subspace iteration may finish for another method there.
+    const options = { smallest: 4, tol: 1e-16, ...on(backend), method };
+    const result = await eigsh(matrix, options);
+    expectSolved(result, matrix, spectrum, options);
+    expect(result.warnings.join()).toMatch(/Rounding errors dominate/);
     expect(Math.max(...residualsOf(result, matrix))).toBeLessThan(8 * (backend === 'cpu' ? 1e-14 : 1e-12));
   });
 });

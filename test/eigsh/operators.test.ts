@@ -89,7 +89,7 @@ describe('on the device of the caller', () => {
     expect([...image]).toEqual([...result.vector(2)].map((entry) => expect.closeTo(entry * result.values[2], 4)));
 
     const floored = await eigsh({ rows: 210, record }, { largest: 3, device });
-    expect(floored.warnings.join()).toMatch(/Rounding holds the residuals/);
+    expect(floored.warnings.join()).toMatch(/Rounding errors dominate/);
     await expect(eigsh({ rows: 210, record }, { largest: 3, backend: 'cpu' })).rejects.toThrow(/needs WebGPU/);
   });
 

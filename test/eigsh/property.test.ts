@@ -2,7 +2,7 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { eigsh } from '../../src/index.ts';
-import { on, solveAndCheck } from '../support/solve.ts';
+import { on } from '../support/solve.ts';
 import { problemOf, problemRecipes } from '../support/spectra.ts';
 import { expectSolved } from '../support/verify.ts';
 
@@ -10,7 +10,7 @@ const cases = Number(process.env.WEBEIGS_CASES ?? 80);
 
 it.each([
   ['cpu', ['auto', 'chebyshev', 'lanczos', 'shift-invert'], cases],
-  ['webgpu', ['auto', 'chebyshev', 'lanczos'], cases / 20],
+  ['webgpu', ['auto', 'chebyshev', 'lanczos', 'shift-invert'], cases / 5],
 ])('random spectra come out whole on %s', { timeout: cases * 2000 }, async (backend, methods, numRuns) => {
   const givenUp = [];
   const solves = async (recipe) => {
@@ -39,5 +39,7 @@ it.each([
   ['nothing but zeros', 'cpu', [1289400973, 496, 'smallest', 5, 1e-11, 'auto']],
 ])('%s', async (_, backend, [seed, n, kind, k, tol, method]) => {
   const { matrix, spectrum, options } = problemOf({ seed, n, kind, k, tol, method });
-  await solveAndCheck(matrix, spectrum, { ...options, ...on(backend) });
+  const result = await eigsh(matrix, { ...options, ...on(backend) });
+  expectSolved(result, matrix, spectrum, options);
+  if (method !== 'auto') expect(result.stats.stages[1]).toMatchObject({ phase: 'iterating', method, backend });
 });

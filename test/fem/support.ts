@@ -1,6 +1,6 @@
 import { expect } from 'vitest';
-import { ritzPairs } from '../../src/apps/fem/linear-algebra.ts';
 import { areaOf, triangleCount } from '../../src/apps/fem/geometry/mesh.ts';
+import { ritzPairs } from '../../src/apps/fem/linear-algebra.ts';
 import { identity, range } from '../../src/dense/matrix.ts';
 import { ADAPTER } from '../support/engines.ts';
 

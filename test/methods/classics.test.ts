@@ -6,7 +6,7 @@ import { massTimes } from '../../src/block/problem.ts';
 import { rayleighRitz } from '../../src/block/rayleigh-ritz.ts';
 import { blocksOf } from '../../src/block/residuals.ts';
 import { eigsh } from '../../src/index.ts';
-import { LanczosBasis } from '../../src/solvers/krylov/decomposition.ts';
+import { KrylovDecomposition } from '../../src/solvers/krylov/decomposition.ts';
 import { inverseNear } from '../../src/solvers/krylov/shift.ts';
 import { bar, diagonal, list, symmetric, tridiagonal } from '../support/matrices.ts';
 import { solveAndCheck } from '../support/solve.ts';
@@ -23,11 +23,11 @@ describe('Lanczos (1950)', () => {
   /** The basis vectors and the Ritz values, descending, after some steps from `initial`. */
   const lanczos = (steps, matrix, initial) =>
     withTask(matrix, { largest: 1, method: 'lanczos', initial }, async ({ task: { problem }, start, outer }) => {
-      const basis = new LanczosBasis(problem, (x) => times(problem.ws, problem.matrix, x));
-      await basis.begin(start);
-      for (let step = 0; step < steps; step++) await basis.extend();
+      const basis = new KrylovDecomposition(problem, (x) => times(problem.ws, problem.matrix, x), steps);
+      await basis.continueFrom(start);
+      for (let step = 0; step < steps; step++) await basis.expand();
       const values = basis.ritz((value) => -value).values.map(outer);
-      return { values, vectors: await problem.ws.download(basis.vectors), exhausted: basis.exhausted };
+      return { values, vectors: await problem.ws.download(basis.v), exhausted: basis.exhausted };
     });
 
   it('separates eigenvalues of very different sizes', async () => {
@@ -124,20 +124,24 @@ describe('subspace iteration (Weston, Szularz, Clint and Murphy)', () => {
     [16, 0.99, 500],
     [32, 0.99 ** 17, 90],
   ])('with %i columns, shrinks the 16th residual by %d a step', async (columns, factor, steps) => {
-    await withTask(diagonal(spectrum), { largest: 16, method: 'chebyshev' }, async ({ task: { problem, goal } }) => {
-      const { ws, matrix } = problem;
-      let pairs = await rayleighRitz(problem, randomBlock(problem, columns, 'double'));
-      const residuals = [];
-      for (let step = 0; step < steps; step++) {
-        const image = ws.like(pairs.vectors);
-        await matrix.recur([{ a: 1, b: -goal.origin, c: 0 }], pairs.vectors, image);
-        ws.free(blocksOf(pairs));
-        pairs = await rayleighRitz(problem, image);
-        residuals.push(pairs.residuals[15]);
-      }
-      const measured = Math.log(residuals.at(-1) / residuals.at(-21)) / 20;
-      expect(measured / Math.log(factor)).toBeCloseTo(1, 0.7);
-    });
+    await withTask(
+      diagonal(spectrum),
+      { largest: 16, method: 'chebyshev' },
+      async ({ task: { problem, criterion } }) => {
+        const { ws, matrix } = problem;
+        let pairs = await rayleighRitz(problem, randomBlock(problem, columns, 'double'));
+        const residuals = [];
+        for (let step = 0; step < steps; step++) {
+          const image = ws.like(pairs.vectors);
+          await matrix.recur([{ a: 1, b: -criterion.origin, c: 0 }], pairs.vectors, image);
+          ws.free(blocksOf(pairs));
+          pairs = await rayleighRitz(problem, image);
+          residuals.push(pairs.residuals[15]);
+        }
+        const measured = Math.log(residuals.at(-1) / residuals.at(-21)) / 20;
+        expect(measured / Math.log(factor)).toBeCloseTo(1, 0.7);
+      },
+    );
   });
 
   it('is no slower than that with a filter of degree 1', async () => {
@@ -162,7 +166,7 @@ describe('inverse iteration (Sims and Ruiz, 2020)', () => {
   ])('at the shift %i, goes from a vector of ones to the lowest mode', async (near, quotients, tolerance) => {
     await withTask(stiffness, { ...fromOnes, near }, async ({ task, start, inner, outer }) => {
       const { problem } = task;
-      const inverse = await inverseNear(task, await task.factoriser(), inner(near));
+      const inverse = await inverseNear(task, await problem.factors(), inner(near));
       const values = [];
       for (let x = start; values.length < quotients.length; ) {
         await inverse.solve(await massTimes(problem, x), x);

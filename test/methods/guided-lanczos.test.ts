@@ -5,7 +5,7 @@ import { evaluate } from '../../src/filters/filter.ts';
 import { chebyshevInterpolant, evaluatorOf, lanczosInterpolant } from '../../src/filters/interpolant.ts';
 import { gridEigenvalues, gridLaplacian } from '../../src/gallery/laplacian.ts';
 import { lanczosFilter } from '../../src/solvers/krylov/guided-lanczos.ts';
-import { sketchSpectrum } from '../../src/spectrum/quadrature.ts';
+import { lanczosQuadrature } from '../../src/spectrum/quadrature.ts';
 import { diagonal, list } from '../support/matrices.ts';
 import { solveAndCheck } from '../support/solve.ts';
 import { withTask } from './task.ts';
@@ -15,8 +15,8 @@ const [grid, spectrum] = [gridLaplacian([16, 13]), [...gridEigenvalues([16, 13])
 const guides = { exponential: (x) => Math.exp(-2 * x), Gaussian: (x) => Math.exp(-(((x - 3) / 0.6) ** 2)) };
 const errorOf = (filter, guide) => Math.max(...spectrum.map((x) => Math.abs(filter(x) - guide(x))));
 
-// The references are from one start each, and the error varies widely with the start. So they must lie within
-// the range that several starts give.
+// The references are from one start each, and the error varies widely with the start. So the typical start must come
+// within a factor of three of them.
 it.each([
   ['exponential', 20, 2e-9],
   ['exponential', 40, 4e-15],
@@ -26,13 +26,12 @@ it.each([
   const errors = [];
   await withTask(grid, { smallest: 1, method }, async ({ task, inner, outer }) => {
     while (errors.length < 15) {
-      const { alphas, betas } = await sketchSpectrum(task.problem, ({ nodes }) => nodes.length >= length);
+      const { alphas, betas } = await lanczosQuadrature(task.problem, ({ nodes }) => nodes.length >= length);
       const filter = evaluatorOf(lanczosInterpolant(alphas.slice(0, length), betas, (x) => guides[name](outer(x))));
       errors.push(errorOf((x) => filter(inner(x)), guides[name]));
     }
   });
-  expect(Math.min(...errors)).toBeLessThan(reference);
-  expect(Math.max(...errors)).toBeGreaterThan(reference);
+  expect(errors.sort((a, b) => a - b)[7]).toBeLessThan(3 * reference);
 });
 
 it('interpolates at Chebyshev nodes too', () => {

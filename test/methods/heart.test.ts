@@ -1,8 +1,8 @@
 // Dax, "A Compact Heart Iteration for Large Eigenvalues Problems" (2022). His matrices have 200,000 rows, but the rows
 // after the first few thousand are nearly zero and do not change the counts.
 import { expect, it } from 'vitest';
+import { solveDirectly } from '../../src/solvers/krylov/direct.ts';
 import { heart } from '../../src/solvers/krylov/heart.ts';
-import { solveByRestarts } from '../../src/solvers/krylov/restart-loop.ts';
 import { diagonal, list } from '../support/matrices.ts';
 import { solveAndCheck } from '../support/solve.ts';
 import { withTask } from './task.ts';
@@ -18,11 +18,11 @@ function historyOf(spectrum, k, { precision = 'double', ...options } = {}) {
   return withTask(diagonal(spectrum), all, async ({ task, start, outer }) => {
     const scheme = heart(task, k);
     const history = [];
-    const restart = (basis, ritz) => {
+    const shrink = (krylov, ritz) => {
       history.push({ values: ritz.values.slice(0, k).map(outer), products: task.problem.meter.matvecs });
-      return scheme.restart(basis, ritz);
+      return scheme.restart.shrink(krylov, ritz);
     };
-    await solveByRestarts(task, { ...scheme, precision, restart }, start);
+    await solveDirectly(task, { ...scheme, precision, restart: { ...scheme.restart, shrink } }, start);
     return history;
   });
 }

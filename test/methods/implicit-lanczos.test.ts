@@ -1,8 +1,8 @@
 // Breuer, "New filtering strategies for implicitly restarted Lanczos iteration" (2016).
 import { expect, it } from 'vitest';
 import { gridEigenvalues, gridLaplacian } from '../../src/gallery/laplacian.ts';
+import { solveDirectly } from '../../src/solvers/krylov/direct.ts';
 import { implicitLanczos } from '../../src/solvers/krylov/implicit-lanczos.ts';
-import { solveByRestarts } from '../../src/solvers/krylov/restart-loop.ts';
 import { diagonal, list } from '../support/matrices.ts';
 import { solveAndCheck } from '../support/solve.ts';
 import { withTask } from './task.ts';
@@ -15,7 +15,7 @@ function run(options, breaking) {
   const phases = new Set();
   const onProgress = ({ phase }) => phases.add(phase);
   return withTask(twoBands, { largest: 5, tol: 1e-9, method, onProgress, ...options }, async ({ task, outer }) => {
-    const { pairs, status } = await solveByRestarts(task, implicitLanczos(task, 5, breaking), []);
+    const { pairs, status } = await solveDirectly(task, implicitLanczos(task, 5, breaking), []);
     expect(phases.has('refining'), 'subspace iteration helped').toBe(false);
     const values = [...pairs.values.slice(0, 5)].map((value) => Number(outer(value).toFixed(11)));
     return { status, values, products: task.problem.meter.matvecs };

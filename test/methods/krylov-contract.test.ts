@@ -6,6 +6,7 @@ import { eigsh } from '../../src/index.ts';
 import { bar, diagonal, list, withSpectrum } from '../support/matrices.ts';
 import { on, solveAndCheck } from '../support/solve.ts';
 import { problemOf, problemRecipes } from '../support/spectra.ts';
+import { expectSolved, expectWorkBy } from '../support/verify.ts';
 
 const AT_AN_END = ['heart', 'implicit-lanczos', 'lobpcg', 'davidson', 'inexact-inverse', 'trace-penalty'];
 const cases = Number(process.env.WEBEIGS_CASES ?? 5);
@@ -18,17 +19,21 @@ describe.each([...AT_AN_END, 'guided-lanczos'])('%s', (method) => {
 
   it('gives random spectra whole', { timeout: cases * 10_000 }, async () => {
     const serves = ({ kind }) => !AT_AN_END.includes(method) || kind === 'smallest' || kind === 'largest';
+    const stages = [];
     const solves = async (recipe) => {
       const { matrix, spectrum, options } = problemOf(recipe);
-      await solveAndCheck(matrix, spectrum, { ...options, ...cpu });
+      const result = await eigsh(matrix, { ...options, ...cpu });
+      expectSolved(result, matrix, spectrum, options);
+      stages.push(...result.stats.stages);
     };
     const recipes = problemRecipes([method], 400).filter(serves);
     await fc.assert(fc.asyncProperty(recipes, solves), { seed: 2, numRuns: cases, endOnFailure: true });
+    expectWorkBy({ stats: { stages } }, method);
   });
 
   it('restarts its way to double accuracy on WebGPU', async () => {
     const options = { smallest: 2, basisSize: 14, method, ...on('webgpu') };
-    await solveAndCheck(gridLaplacian([6, 6]), [...gridEigenvalues([6, 6])], options);
+    expectWorkBy(await solveAndCheck(gridLaplacian([6, 6]), [...gridEigenvalues([6, 6])], options), method, 'webgpu');
   });
 
   it.each([
@@ -40,12 +45,19 @@ describe.each([...AT_AN_END, 'guided-lanczos'])('%s', (method) => {
     await solveAndCheck(diagonal(spectrum), spectrum, { smallest, ...cpu });
   });
 
-  it.each([{ basisSize: 2 }, { basisSize: 9, blockSize: 3 }, { blockSize: 1 }, { blockSize: 40 }, { tol: 0 }])(
+  it.each([{ basisSize: 2 }, { basisSize: 9, blockSize: 3 }, { blockSize: 1 }, { blockSize: 40 }])(
     'works with %o',
     async (options) => {
       await solveAndCheck(grid, gridSpectrum, { smallest: 6, ...options, ...cpu });
     },
   );
+
+  it('reaches the floor, where subspace iteration may finish for it', async () => {
+    const options = { smallest: 6, tol: 0, ...cpu };
+    const result = await eigsh(grid, options);
+    expectSolved(result, grid, gridSpectrum, options);
+    expect(result.stats.stages[1]).toMatchObject({ phase: 'iterating', method });
+  });
 
   it('takes a mass', async () => {
     const { stiffness, mass, values } = bar(60);
@@ -72,7 +84,8 @@ describe.each([...AT_AN_END, 'guided-lanczos'])('%s', (method) => {
     const [result, cold] = await firstConverged(undefined);
     const [, warm] = await firstConverged(result);
     expect(warm).toBeLessThan(cold);
-    await firstConverged(await eigsh(matrix, { interval: [2.5, 4.5] }));
+    const wrong = await eigsh(matrix, { interval: [2.5, 4.5] });
+    expectSolved(await eigsh(matrix, { ...options, initial: wrong }), matrix, spectrum, options);
   });
 
   it('returns what it has at the limit on iterations', async () => {

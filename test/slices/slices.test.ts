@@ -7,6 +7,7 @@ import { gridEigenvalues, gridLaplacian } from '../../src/gallery/laplacian.ts';
 import { eigsh, eigshSlices } from '../../src/index.ts';
 import { engineHandle } from '../../src/problem/engines.ts';
 import { readInput } from '../../src/problem/input.ts';
+import { readRequest } from '../../src/request/request.ts';
 import { Seams } from '../../src/slicing/join.ts';
 import { agree, widestGap } from '../../src/slicing/seam.ts';
 import { solveInSlices } from '../../src/slicing/solve.ts';
@@ -28,12 +29,16 @@ async function collect(matrix, options) {
   return slices;
 }
 
+const planOf = async (matrix, options) =>
+  planSlices(await readInput(matrix, readRequest(options)), readRequest(options));
+
 /** Solves with slices of our own. */
 async function solveWith(matrix, options, intervals) {
-  const input = await readInput(matrix, options);
-  const { slicing, stats } = await planSlices(input, options);
+  const request = readRequest(options);
+  const input = await readInput(matrix, request);
+  const { slicing, stats } = await planSlices(input, request);
   const slices = intervals.map((interval) => ({ interval, tol: 1e-8, expected: 0 }));
-  return resultOf(await solveInSlices(input, options, { slicing: { ...slicing, slices }, stats }), 0);
+  return resultOf(await solveInSlices(input, request, { slicing: { ...slicing, slices }, stats }), 0);
 }
 
 describe('seams', () => {
@@ -75,7 +80,7 @@ describe('seams', () => {
     const values = list(40, (i) => (i < 20 ? i - 20 : i - 19));
     const [matrix, mass] = [diagonal([...values, 1]), diagonal(list(41, (i) => Number(i < 40)))];
     const options = { mass, interval: [-Infinity, Infinity], slices: 2, ...cpu };
-    const { slices } = (await planSlices(await readInput(matrix, options), options)).slicing;
+    const { slices } = (await planOf(matrix, options)).slicing;
     expect([slices[0].interval[1] > 0, slices[1].interval[0] < 0]).toEqual([true, true]);
     expectSolved(await eigsh(matrix, options), matrix, values, options);
   });
@@ -181,7 +186,7 @@ describe('eigsh with slices', () => {
   test('stops short of a cluster that follows the count', async () => {
     const values = list(600, (i) => (i < 60 ? i / 60 : 2));
     const options = { smallest: 60, slices: 2, ...cpu };
-    const { slicing } = await planSlices(await readInput(diagonal(values), options), options);
+    const { slicing } = await planOf(diagonal(values), options);
     expect(slicing.slices.map(({ interval }) => interval[1] < 2)).toEqual([true, true]);
   });
 

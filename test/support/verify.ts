@@ -55,6 +55,18 @@ export function orthogonalityOf(result, mass) {
 
 const largestOf = (values) => values.reduce((max, value) => Math.max(max, Math.abs(value)), 0);
 
+/** The most that rounding may leave of a residual, relative to the norm. */
+const FLOOR = { cpu: 5e-14, webgpu: 1e-12 };
+
+const productsOf = (stages) => stages.reduce((total, { matvecs }) => total + matvecs, 0);
+
+/** Expects that a method made over 80% of the products that went into solving, and on this backend if one is given. */
+export function expectWorkBy({ stats }, method, backend) {
+  const solving = stats.stages.filter(({ phase }) => phase === 'iterating' || phase === 'refining');
+  const own = solving.filter((stage) => stage.method === method && stage.backend === (backend ?? stage.backend));
+  expect(productsOf(own), JSON.stringify(stats.stages)).toBeGreaterThan(0.8 * productsOf(solving));
+}
+
 /**
  * Expects every promise of a converged result: the whole list with multiplicity, residuals within `tol` or at the
  * floor with a warning, true residuals and error bounds, and orthonormal vectors. `matrix` is the one that was solved.
@@ -63,6 +75,7 @@ export function expectSolved(result, matrix, spectrum, options) {
   const { tol = 1e-8, mass, near } = options;
   const expected = wantedOf(spectrum, options);
   expect(result.converged, result.warnings.join()).toBe(true);
+  expect(productsOf(result.stats.stages)).toBe(result.stats.matvecs);
   expect(result.completeness).not.toBe('unchecked');
   expect(result.values.length).toBe(expected.length);
   expect([...result.values]).toEqual(ascending(result.values));
@@ -72,8 +85,10 @@ export function expectSolved(result, matrix, spectrum, options) {
   const nonzero = spectrum.map(Math.abs).filter((value) => value > rounding);
   const scale =
     largestOf(expected) > rounding ? largestOf(expected) : nonzero.reduce((a, b) => Math.min(a, b), Infinity);
+  // The floor is the engine's, whatever the solver says. A warning excuses no more than that, and is owed below it.
   const floored = result.warnings.some((warning) => warning.startsWith('Rounding'));
-  const allowed = scale === Infinity ? 0 : floored ? 10 * rounding : tol * scale;
+  const floor = floored ? FLOOR[result.stats.stages.at(-1).backend] * largestOf(spectrum) : 0;
+  const allowed = scale === Infinity ? 0 : Math.max(tol * scale, floor);
 
   // Of two values equally near the shift, either is right.
   const key = (values) => (near === undefined ? [...values] : ascending(values.map((x) => Math.abs(x - near))));

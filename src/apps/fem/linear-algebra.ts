@@ -1,10 +1,10 @@
 // Blocks of vectors on the host, in f64, for the steps that lie between calls of the solver.
 
+import { truncatedSvqb } from '../../block/orthonormalise.ts';
 import { eigh } from '../../dense/eigh.ts';
 import { column, type Dense, zeros } from '../../dense/matrix.ts';
 import { multiply, multiplyTransposed } from '../../dense/multiply.ts';
 import { mix, norm } from '../../dense/vector.ts';
-import { truncatedSvqb } from '../../linsolve/svqb.ts';
 import { type CsrMatrix, multiplyVector } from '../../sparse/csr.ts';
 import { analyse, factorise } from '../../sparse/factor/index.ts';
 import { multiplyColumns } from '../../sparse/spectral.ts';

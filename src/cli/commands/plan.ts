@@ -1,13 +1,8 @@
 import { invalid } from '../../request/checks.ts';
+import { readRequest } from '../../request/request.ts';
 import { type CommandDefinition, flag, group, pick, wholeNumber } from '../command.ts';
-import {
-  SOLVER_FLAGS,
-  type SolverFlags,
-  solverOptions,
-  TARGET_FLAGS,
-  type TargetFlags,
-  targetOptions,
-} from '../flags.ts';
+import type { SolverFlags, TargetFlags } from '../flags.ts';
+import { SOLVER_FLAGS, solverOptions, TARGET_FLAGS, targetOptions } from '../flags.ts';
 import { loadProblem, PROBLEM_FLAGS, type ProblemFlags, READER_FLAGS, readerOptions } from '../input.ts';
 import { checkOutput } from '../output.ts';
 import { counted, print, printTable } from '../print.ts';
@@ -42,12 +37,13 @@ async function plan(argument: string, flags: PlanFlags): Promise<void> {
   }
   await checkOutput(flags.out, ['json'], [argument, flags.mass]);
   const problem = await loadProblem(argument, flags);
-  const { readRequest } = await import('../../api/eigsh.ts');
+  const { readInput } = await import('../../problem/input.ts');
   const { planSlices } = await import('../../driver/slices.ts');
   const { checksumsOf, writePlan } = await import('../jobs/plan-file.ts');
   const options = { ...target, ...problem.options, ...solverOptions(flags), slices: flags.slices };
-  const input = await readRequest(problem.matrix, options);
-  const { slicing } = await planSlices(input, options);
+  const request = readRequest(options);
+  const input = await readInput(problem.matrix, request);
+  const { slicing } = await planSlices(input, request);
   await writePlan(flags.out, {
     input: argument,
     flags: { ...pick(flags, 'mass', 'massVariable', 'laplacian', 'symmetrize'), ...readerOptions(flags) },

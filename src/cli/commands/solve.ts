@@ -1,13 +1,7 @@
 import { RESULT_FORMATS, writeResult } from '../../io/write-result.ts';
 import { type CommandDefinition, flag, group, wholeNumber } from '../command.ts';
-import {
-  SOLVER_FLAGS,
-  type SolverFlags,
-  solverOptions,
-  TARGET_FLAGS,
-  type TargetFlags,
-  targetOptions,
-} from '../flags.ts';
+import type { SolverFlags, TargetFlags } from '../flags.ts';
+import { SOLVER_FLAGS, solverOptions, TARGET_FLAGS, targetOptions } from '../flags.ts';
 import { INPUT_HELP, loadProblem, PROBLEM_FLAGS, type ProblemFlags, READER_FLAGS } from '../input.ts';
 import { checkOutput, type OutputFlags, outputFlags, present, printPairs } from '../output.ts';
 

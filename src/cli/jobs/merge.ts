@@ -1,5 +1,5 @@
 import { WebeigsError } from '../../errors.ts';
-import { allocateVectors, joinShares, Seams, type Share, type Summary } from '../../slicing/join.ts';
+import { allocateVectors, type Eigenvalues, joinShares, Seams, type SliceResult } from '../../slicing/join.ts';
 import { type Fault, type Part, partPath, readPart, readVectors } from './part-file.ts';
 import { idOf, type Plan } from './plan-file.ts';
 
@@ -28,7 +28,7 @@ async function readParts(plan: Plan, folder: string): Promise<Part[]> {
 }
 
 export interface Merged {
-  readonly summary: Summary;
+  readonly summary: Eigenvalues;
   /** Reads each part's share of the vectors straight into its place. */
   readVectors(): Promise<{ vectors: Float64Array; vectorsImag?: Float64Array }>;
 }
@@ -36,7 +36,7 @@ export interface Merged {
 export async function mergeParts(plan: Plan, folder: string): Promise<Merged> {
   const parts = await readParts(plan, folder);
   const seams = new Seams(plan);
-  const shares: Share[] = parts.map(({ summary }) => seams.share(summary));
+  const shares: SliceResult[] = parts.map(({ summary }) => seams.share(summary));
   const summary = joinShares(plan, shares);
   const { rows } = summary;
   const gather = async (imaginary: boolean): Promise<Float64Array> => {

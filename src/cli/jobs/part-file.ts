@@ -5,10 +5,10 @@ import { existsSync } from 'node:fs';
 import { type FileHandle, open } from 'node:fs/promises';
 import { join } from 'node:path';
 import { writeAtomically } from '#host/files';
-import type { Findings } from '../../driver/result.ts';
+import type { Result } from '../../driver/result.ts';
 import { WebeigsError } from '../../errors.ts';
 import { pieces } from '../../io/bytes.ts';
-import { type Summary, summaryOf } from '../../slicing/join.ts';
+import { type Eigenvalues, eigenvaluesOf } from '../../slicing/join.ts';
 
 const FORMAT = 'webeigs-part';
 const VERSION = 1;
@@ -17,7 +17,7 @@ const HEADER_BYTES = 2 ** 16;
 /** What one call reads or writes. One view of bytes cannot be as long as an array of doubles may be. */
 const CHUNK_BYTES = 2 ** 27;
 
-interface Header extends Omit<Summary, 'values' | 'residuals' | 'errorBounds'> {
+interface Header extends Omit<Eigenvalues, 'values' | 'residuals' | 'errorBounds'> {
   readonly format: string;
   readonly version: number;
   readonly plan: string;
@@ -30,7 +30,7 @@ interface Header extends Omit<Summary, 'values' | 'residuals' | 'errorBounds'> {
 
 export interface Part {
   readonly path: string;
-  readonly summary: Summary;
+  readonly summary: Eigenvalues;
   readonly complex: boolean;
   /** Where its vectors begin, in bytes. */
   readonly offset: number;
@@ -48,8 +48,8 @@ export function partPath(folder: string, slice: number): string {
   return join(folder, `slice-${String(slice).padStart(4, '0')}.part`);
 }
 
-export function writePart(path: string, plan: string, slice: number, found: Findings): Promise<void> {
-  const { values, residuals, errorBounds, ...rest } = summaryOf(found);
+export function writePart(path: string, plan: string, slice: number, found: Result): Promise<void> {
+  const { values, residuals, errorBounds, ...rest } = eigenvaluesOf(found);
   const complex = found.vectorsImag !== undefined;
   const arrays = [values, residuals, errorBounds, found.vectors, found.vectorsImag ?? new Float64Array(0)];
   const chunks = arrays.flatMap((array) => [...pieces(array, CHUNK_BYTES)]);
@@ -113,7 +113,13 @@ export async function readPart(path: string, plan: string, slice: number): Promi
     if ((await digestFrom(file, start)) !== header.sha256) return 'damaged';
     const numbers = await readInto(file, new Float64Array(3 * count), start);
     const [values, residuals, errorBounds] = [0, 1, 2].map((i) => numbers.subarray(i * count, (i + 1) * count));
-    return { path, complex, offset, summary: summaryOf({ ...header, values, residuals, errorBounds }) };
+    // A header need not list the stages, and then they are one.
+    const { method, backend, stats: given } = header;
+    const stats = {
+      ...given,
+      stages: given.stages ?? [{ phase: 'iterating', method, backend, matvecs: given.matvecs }],
+    };
+    return { path, complex, offset, summary: eigenvaluesOf({ ...header, stats, values, residuals, errorBounds }) };
   });
 }
 

@@ -1,8 +1,9 @@
 import { mkdir } from 'node:fs/promises';
 import { checkWritable } from '#host/files';
-import { readRequest } from '../../api/eigsh.ts';
 import { resultOf } from '../../driver/result.ts';
 import { WebeigsError } from '../../errors.ts';
+import { readInput } from '../../problem/input.ts';
+import { readRequest } from '../../request/request.ts';
 import { holdUpload, solveSlice } from '../../slicing/solve.ts';
 import { type SolverFlags, solverOptions } from '../flags.ts';
 import { loadProblem } from '../input.ts';
@@ -46,13 +47,13 @@ export async function runPlan(path: string, flags: RunFlags): Promise<void> {
   const problem = await loadProblem(flags.input ?? plan.input, { ...plan.flags, mass: flags.mass ?? plan.flags.mass });
   requirePlanned(plan, problem);
   const { interval, tol } = plan.slices[slices[0]];
-  const options = { ...problem.options, ...plan.options, ...solverOptions(flags), interval, tol };
-  const input = await readRequest(problem.matrix, options);
-  const release = await holdUpload(input, options);
+  const request = readRequest({ ...problem.options, ...plan.options, ...solverOptions(flags), interval, tol });
+  const input = await readInput(problem.matrix, request);
+  const release = await holdUpload(input, request);
   try {
     for (const slice of slices) {
       const started = performance.now();
-      const found = await solveSlice(input, options, plan.slices[slice]);
+      const found = await solveSlice(input, request, plan.slices[slice]);
       const result = resultOf({ ...found, warnings: [...input.warnings, ...found.warnings] }, started);
       await writePart(partPath(folder, slice), id, slice, result);
       const pairs = `${counted(result.values.length, 'pair')}${result.converged ? '' : ', NOT CONVERGED,'}`;

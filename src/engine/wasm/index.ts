@@ -17,6 +17,7 @@ export class CpuEngine implements Engine {
   readonly adapter: AdapterInfo;
   readonly epsilon = { single: 2 ** -24, double: 2 ** -53 };
   readonly memoryLimit: number;
+  readonly maxRows = Infinity;
   private readonly ledger: Ledger;
 
   constructor(private readonly team: Team) {

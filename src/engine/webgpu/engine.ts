@@ -98,6 +98,10 @@ export class GpuEngine implements Engine {
     return this.memory.limit;
   }
 
+  get maxRows(): number {
+    return Math.floor(this.memory.bindingBytes / (partsOf('double') * VEC4));
+  }
+
   get liveBytes(): number {
     return this.memory.liveBytes;
   }

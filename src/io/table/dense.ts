@@ -3,16 +3,8 @@ import { Triplets } from '../../sparse/triplets.ts';
 import { checkSize, invalidFile } from '../limits.ts';
 import type { NamedMatrix, Reading } from '../reader.ts';
 import { isIndex } from './entries.ts';
-import {
-  BIPARTITE_COMMENT,
-  EDGE_LIST_COMMENT,
-  hasLabels,
-  isNumbering,
-  labelsRows,
-  mostly,
-  rowsOf,
-  type Table,
-} from './layout.ts';
+import type { Table } from './layout.ts';
+import { BIPARTITE_COMMENT, EDGE_LIST_COMMENT, hasLabels, isNumbering, labelsRows, mostly, rowsOf } from './layout.ts';
 import { parseLoosely } from './rows.ts';
 
 /** A matrix with every entry written out. */

@@ -3,18 +3,20 @@
 // as X converges, so the basis is kept orthonormal (Duersch, Shao, Yang and Gu, 2018).
 import { pick, rotate } from '../../block/columns.ts';
 import { times } from '../../block/operator.ts';
-import { orthonormalise, requireFinite, whitenByCholesky } from '../../block/orthonormalise.ts';
+import { cholQR, orthonormalise, requireFinite } from '../../block/orthonormalise.ts';
 import { massTimes, type Problem } from '../../block/problem.ts';
 import { measure, type Pairs, RESIDUAL_GAIN } from '../../block/residuals.ts';
+import { blockBytes } from '../../cost/model.ts';
 import { eigh } from '../../dense/eigh.ts';
 import { at, type Dense, identity, place, range, submatrix, tabulate, zeros } from '../../dense/matrix.ts';
 import { multiply, multiplyTransposed } from '../../dense/multiply.ts';
 import { orthogonalFactor } from '../../dense/qr.ts';
 import type { Block } from '../../engine/engine.ts';
-import type { MethodDefinition, Outcome, Task } from '../task.ts';
+import type { MethodDefinition, SolverResult, Task } from '../task.ts';
 import { Descent, descentSolver } from './descent.ts';
 import type { Preconditioner } from './preconditioning.ts';
 
+/** The iterations in which a fair preconditioner gains a clear part of a digit. */
 const PERIOD = 12;
 
 /** P, which is M-orthonormal and orthogonal to X, and P^T K P. */
@@ -23,7 +25,7 @@ interface Steps {
   readonly stiffness: Dense;
 }
 
-/** Spare columns keep the last wanted pairs away from the edge of the block, where convergence is slow. */
+/** Guard vectors keep the last wanted pairs away from the edge of the block, where convergence is slow. */
 const columnsFor = (k: number): number => 4 * Math.ceil((k + Math.max(3, k / 5)) / 4);
 
 /** W: the preconditioned residuals of the active pairs, not orthonormal yet. */
@@ -58,7 +60,7 @@ async function project(problem: Problem, pairs: Pairs, p: Steps, w: Block): Prom
     return i < firstOfW ? at(p.stiffness, i - m, j - m) : at(ofW, j - m, i - firstOfW);
   };
   const correction = identity(order);
-  place(correction, 0, 0, whitenByCholesky(gram)?.transform ?? identity(m));
+  place(correction, 0, 0, cholQR(gram)?.transform ?? identity(m));
   return [tabulate(order, order, (i, j) => lower(Math.max(i, j), Math.min(i, j))), correction];
 }
 
@@ -89,19 +91,22 @@ async function advance(problem: Problem, pairs: Pairs, p: Steps, w: Block, activ
   };
 }
 
-async function lobpcg(task: Task, preconditioner: Preconditioner, start: Block): Promise<Outcome> {
-  const { problem, settings, host } = task;
+async function lobpcg(task: Task, preconditioner: Preconditioner, start: Block): Promise<SolverResult> {
+  const { problem, settings } = task;
   // Multigrid is made for smooth eigenvectors, which those of the largest eigenvalues are not.
-  await preconditioner.load(task, settings.preconditioner ?? (host && host.scale > 0 ? 'multigrid' : 'chebyshev'));
+  await preconditioner.load(
+    task,
+    settings.preconditioner ?? ((problem.pencil?.scale ?? 0) > 0 ? 'multigrid' : 'chebyshev'),
+  );
   const descent = new Descent(task, columnsFor, PERIOD);
   let pairs = await descent.begin(start);
   for (let p: Steps = { vectors: [], stiffness: zeros(0, 0) }; ; ) {
-    const { verdict, status } = descent.judge(pairs);
-    if (status) return { pairs, verdict, status };
+    const { convergence, status } = descent.test(pairs);
+    if (status) return { pairs, convergence, status };
     if (descent.periodEnded) await preconditioner.retune(task, pairs);
 
     // Soft locking: a pair that has converged stays in the basis, but adds no directions to it.
-    const active = range(0, pairs.values.length).filter((j) => verdict.excess[j] > 1);
+    const active = range(0, pairs.values.length).filter((j) => convergence.excess[j] > 1);
     const directions = await searchDirections(task, preconditioner, pairs, active);
     const w = await orthonormalise(problem, directions, [...pairs.vectors, ...p.vectors]);
     ({ pairs, p } = await problem.meter.time(problem.ws, 'rayleighRitz', () =>
@@ -113,5 +118,7 @@ async function lobpcg(task: Task, preconditioner: Preconditioner, start: Block):
 export const method: MethodDefinition = {
   targets: ['smallest'],
   mass: 'definite',
+  // X, P and W, and the next X and P.
+  bytes: ({ problem }, k) => blockBytes(problem, Math.min(2 * problem.rows, 5 * k), 'double'),
   solver: () => descentSolver(lobpcg),
 };

@@ -1,9 +1,10 @@
 // Which preconditioner a solve uses, and for which shift. Each approximates the inverse of K - shift M.
 
 import { groupsOf } from '../../block/columns.ts';
+import type { HostPencil } from '../../block/factoriser.ts';
 import { type BlockMap, matrixOperator, type Operator } from '../../block/operator.ts';
+import { shiftedOperator } from '../../block/problem.ts';
 import type { Estimates } from '../../block/residuals.ts';
-import { shiftedOperator } from '../../block/shifted.ts';
 import type { Block, DeviceMatrix, Panel } from '../../engine/engine.ts';
 import { WebeigsError } from '../../errors.ts';
 import { scalingOf, type Uploader, vCycle } from '../../linsolve/multigrid/cycle.ts';
@@ -11,8 +12,7 @@ import { type Hierarchy, smoothedAggregation } from '../../linsolve/multigrid/hi
 import { chebyshevInverse, jacobiScaling, scaledBy } from '../../linsolve/preconditioners.ts';
 import { addSparse, scaleSparse } from '../../sparse/algebra.ts';
 import { type CsrMatrix, diagonalMatrix } from '../../sparse/csr.ts';
-import type { HostPencil } from '../../spectrum/factoriser.ts';
-import { sketchSpectrum } from '../../spectrum/quadrature.ts';
+import { lanczosQuadrature } from '../../spectrum/quadrature.ts';
 import { guessBottom } from '../bottom.ts';
 import type { Settings, Task } from '../task.ts';
 
@@ -59,12 +59,12 @@ export class Preconditioner {
 
   /** Moves the shift if Ritz values show it to be inside the spectrum, or too far below to tell them apart. */
   async retune(task: Task, { values, residuals }: Estimates): Promise<void> {
-    const { problem, goal } = task;
+    const { problem, criterion } = task;
     if (this.shift === undefined || this.moves === MAX_MOVES) return;
     const distance = values[0] - this.shift;
     const spread = values[values.length - 1] - values[0];
     const margin = Math.max(spread, residuals[0], distance / 1000);
-    const inside = distance < -Math.max(spread / 16, 1000 * goal.rounding);
+    const inside = distance < -Math.max(spread / 16, 1000 * criterion.rounding);
     // The eigenvalues that are locked or ruled out may lie lower, and the shift must stay below those too.
     const far = distance > 16 * margin && problem.locked.length === 0 && !problem.constraint;
     if (!inside && !far) return;
@@ -96,15 +96,15 @@ export class Preconditioner {
     });
   }
 
-  private async build({ problem, host, settings }: Task, shift: number): Promise<BlockMap> {
-    const { ws, meter } = problem;
+  private async build({ problem, settings }: Task, shift: number): Promise<BlockMap> {
+    const { ws, meter, pencil: host } = problem;
     const upload = (matrix: CsrMatrix): DeviceMatrix => {
       this.uploads.push(ws.own(ws.engine.upload(matrix)));
       return this.uploads[this.uploads.length - 1];
     };
     const device: Uploader = { ws, meter, upload };
     const polynomial = async (matrix: Operator): Promise<BlockMap> => {
-      const { bounds } = await sketchSpectrum({ ...problem, matrix, mass: undefined, constraint: undefined });
+      const { bounds } = await lanczosQuadrature({ ...problem, matrix, mass: undefined, constraint: undefined });
       return chebyshevInverse(ws, matrix, Math.max(bounds[1], -bounds[0]) || 1, settings.degree ?? CHEBYSHEV_DEGREE);
     };
     if (!host) {

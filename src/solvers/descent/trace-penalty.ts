@@ -6,11 +6,12 @@
 // span their eigenvectors. Gradient steps need neither orthogonalisation nor Rayleigh-Ritz, so those are rare.
 import { pick } from '../../block/columns.ts';
 import { deflate, deflateDual, massTimes, type Problem } from '../../block/problem.ts';
+import { blockBytes } from '../../cost/model.ts';
 import { dot } from '../../dense/vector.ts';
 import { type Block, widthOf } from '../../engine/engine.ts';
 import { guessBottom } from '../bottom.ts';
 import { subspaceIteration } from '../subspace/iteration.ts';
-import type { MethodDefinition, Outcome, Task } from '../task.ts';
+import { countOf, type MethodDefinition, type SolverResult, type Task } from '../task.ts';
 import { Descent, descentSolver } from './descent.ts';
 import type { Preconditioner } from './preconditioning.ts';
 
@@ -34,7 +35,7 @@ interface Point {
   /** tr(G^T D), and the same with the direction of the point before. */
   readonly slope: number;
   readonly crossSlope: number;
-  /** The part of `slope` from the columns that start as wanted Ritz vectors. The spare ones need not converge. */
+  /** The part of `slope` from the columns that start as wanted Ritz vectors. The guard ones need not converge. */
   readonly error: number;
 }
 
@@ -64,7 +65,7 @@ function evaluate(task: Task, preconditioner: Preconditioner, penalty: Penalty, 
     const products = [x, direction, before?.direction ?? direction].map((block) => ws.dots(g, block));
     const [{ data }, ...traces] = await ws.read(gram, ...products);
     const [along, slope, crossSlope] = traces.map((terms) => sum(terms.data));
-    const error = sum(traces[1].data.subarray(0, (task.goal.target as { k: number }).k));
+    const error = sum(traces[1].data.subarray(0, countOf(task)));
     const value = along / 2 + (penalty.mu / 4) * (widthOf(x) - dot(data, data));
     return { x, direction, value, slope, crossSlope, error };
   };
@@ -82,10 +83,10 @@ export async function minimise(
   const { ws } = task.problem;
   let point = await evaluate(task, preconditioner, penalty, x);
   const best = { x: pick(ws, x), error: Infinity };
-  const goal = point.error / reduction ** 2;
+  const criterion = point.error / reduction ** 2;
   // The first step suits the stiffest direction: that of a matrix with a norm near 1, or a preconditioned one.
   let alpha = 1 / 2;
-  for (let step = 0; step < steps && best.error > goal; step++) {
+  for (let step = 0; step < steps && best.error > criterion; step++) {
     const trial = ws.like(x);
     ws.combine(trial, 1, point.x, 0);
     ws.combine(trial, -alpha, point.direction, 1);
@@ -102,7 +103,7 @@ export async function minimise(
     ws.free(point.x, point.direction);
     point = next;
     // The error leaps up and down by many digits, so the result is the best of the later points.
-    if (point.error <= goal || (2 * step >= steps && point.error < best.error)) {
+    if (point.error <= criterion || (2 * step >= steps && point.error < best.error)) {
       ws.combine(best.x, 1, point.x, 0);
       best.error = point.error;
     }
@@ -111,7 +112,7 @@ export async function minimise(
   return best.x;
 }
 
-async function tracePenalty(task: Task, preconditioner: Preconditioner, start: Block): Promise<Outcome> {
+async function tracePenalty(task: Task, preconditioner: Preconditioner, start: Block): Promise<SolverResult> {
   const { problem, settings } = task;
   const { ws, meter } = problem;
   await preconditioner.load(task, settings.preconditioner ?? 'none');
@@ -119,9 +120,9 @@ async function tracePenalty(task: Task, preconditioner: Preconditioner, start: B
   const descent = new Descent(task, (k) => 4 * Math.ceil((k + Math.max(3, k / 10)) / 4), PERIOD);
   let pairs = await descent.begin(start);
   for (let steps = preconditioner.absent ? MAX_STEPS : FIRST_STEPS; ; steps = Math.min(2 * steps, MAX_STEPS)) {
-    const { verdict, status } = descent.judge(pairs);
+    const { convergence, status } = descent.test(pairs);
     if (status === 'stalled' && !preconditioner.strong) return subspaceIteration.refine(task, pairs.vectors);
-    if (status) return { pairs, verdict, status };
+    if (status) return { pairs, convergence, status };
     await preconditioner.retune(task, pairs);
 
     const { vectors, values, residuals } = pairs;
@@ -131,7 +132,7 @@ async function tracePenalty(task: Task, preconditioner: Preconditioner, start: B
     const lengths = values.map((value) => Math.sqrt(1 - (value - shift) / penalty.mu));
     ws.combine(vectors, lengths, vectors, 0);
     ws.free(pairs.residualBlock);
-    const reduction = Math.min(MAX_REDUCTION, 3 * Math.max(...verdict.excess));
+    const reduction = Math.min(MAX_REDUCTION, 3 * Math.max(...convergence.excess));
     const x = await meter.time(ws, 'filter', () =>
       minimise(task, preconditioner, penalty, vectors, { reduction, steps }),
     );
@@ -143,5 +144,7 @@ async function tracePenalty(task: Task, preconditioner: Preconditioner, start: B
 export const method: MethodDefinition = {
   targets: ['smallest'],
   mass: 'definite',
+  // Two points, their directions, and the best point.
+  bytes: ({ problem }, k) => blockBytes(problem, 5 * k, 'double'),
   solver: () => descentSolver(tracePenalty),
 };

@@ -1,157 +1,155 @@
-import { padded, rotate } from '../../block/columns.ts';
-import { orthonormalise, requireFinite } from '../../block/orthonormalise.ts';
-import { deflate, lock, massTimes, type Problem } from '../../block/problem.ts';
+// The one Krylov basis. It knows an inner product and an operator, and nothing of what eigenvalues are wanted.
+import { rotate } from '../../block/columns.ts';
+import { blockQR, orthonormalise } from '../../block/orthonormalise.ts';
+import { deflate, lock, type Space } from '../../block/problem.ts';
 import { eigh } from '../../dense/eigh.ts';
-import {
-  at,
-  type Dense,
-  place,
-  range,
-  selectColumns,
-  submatrix,
-  tabulate,
-  transpose,
-  zeros,
-} from '../../dense/matrix.ts';
-import { multiply } from '../../dense/multiply.ts';
-import { type Block, type Precision, widthOf } from '../../engine/engine.ts';
-import { randomEntry } from '../../random.ts';
+import type { Dense } from '../../dense/matrix.ts';
+import { at, column, place, range, selectColumns, submatrix, tabulate, transpose, zeros } from '../../dense/matrix.ts';
+import { multiply, multiplyTransposed } from '../../dense/multiply.ts';
+import { norm } from '../../dense/vector.ts';
+import { type Block, widthOf, withOffsets } from '../../engine/engine.ts';
 
-/** Ritz pairs of the operator on a basis V. The vectors are V times `coefficients`. */
-export interface KrylovRitz {
+/** Ritz pairs of S. The vectors are V times `coefficients`, and their residuals are Q times `tails`. */
+export interface RitzPairs {
   readonly values: Float64Array;
   readonly residuals: Float64Array;
   readonly coefficients: Dense;
-}
-
-/** `cols` random combinations of the columns of `start`, or those columns and random ones if they are too few. */
-export function startingBlock(problem: Problem, start: Block, cols: number, precision: Precision): Block {
-  if (widthOf(start) <= cols) return padded(problem, start, cols, precision);
-  const seed = problem.meter.nextSeed();
-  const mixture = tabulate(widthOf(start), cols, (i, j) => randomEntry(seed, i, j));
-  return rotate(problem.ws, start, mixture, precision);
+  readonly tails: Dense;
 }
 
 /**
- * No inner product sees the null space of M, so the recurrence would let what lies there grow until it drowned the
+ * No inner product sees the null space of M, so the recurrence would let what lies there grow until it swamped the
  * rest. The basis is kept clear of it, and one more product with S gives a Ritz vector its share back.
  */
-function withoutMassless(problem: Problem): Problem {
-  const { mass, constraint } = problem;
-  if (!mass?.purge) return problem;
+function withoutMassless(space: Space): Space {
+  const { mass, constraint } = space;
+  if (!mass?.purge) return space;
   const project = async (x: Block): Promise<void> => {
     await mass.purge?.(x);
     await constraint?.project(x);
   };
-  return { ...problem, constraint: { projectDual: async () => {}, ...constraint, project } };
+  return { ...space, constraint: { projectDual: async () => {}, ...constraint, project } };
 }
 
-/**
- * An M-orthonormal basis V of a block Krylov space of S, with full reorthogonalisation. It keeps the relation
- * S V = V H + W E^T, where W is orthogonal to V and E picks the last block.
- */
-export class LanczosBasis {
-  vectors: Block = [];
-  /** The lower triangle of H, in a matrix with room to grow. */
-  private projection = zeros(0, 0);
-  /** W orthonormalised, which is the next block, and W^T M W. */
-  private next: Block = [];
-  private leftover = zeros(0, 0);
-  /** The panels at the end of V with which S times the next block is not orthogonal in exact arithmetic. */
-  private coupled: Block = [];
+/** S V = V H + Q B, where [V Q] is M-orthonormal (Stewart, 2001). Q is the block by which V grows next. */
+export class KrylovDecomposition {
+  v: Block = [];
+  q: Block = [];
+  /** H above B, as measured and so not quite symmetric, in a matrix with room to grow. */
+  private entries = zeros(0, 0);
+  /** The first column of V on which S Q has a component in exact arithmetic, if S is symmetric. */
+  private coupled = 0;
+  /** False while Q is a block of the caller's choosing, whose B the next step will find. */
+  private measured = true;
+  private space: Space;
 
+  /** `apply` gives S X as a new block. V is expected to reach `capacity` columns. */
   constructor(
-    private problem: Problem,
-    private readonly apply: (x: Block) => Promise<Block>,
+    space: Space,
+    readonly apply: (x: Block) => Promise<Block>,
+    private readonly capacity: number,
   ) {
-    this.problem = withoutMassless(problem);
+    this.space = withoutMassless(space);
   }
 
   get size(): number {
-    return widthOf(this.vectors);
+    return widthOf(this.v);
   }
 
-  /** Whether the basis spans all that is left of the space. */
+  /** Whether V spans all that is left of the space. */
   get exhausted(): boolean {
-    return this.next.length === 0;
+    return this.q.length === 0;
   }
 
-  /** Starts again from a block, which it takes over. */
-  async begin(block: Block): Promise<void> {
-    this.problem.ws.free(this.vectors, this.next);
-    [this.vectors, this.coupled, this.projection] = [[], [], zeros(0, 0)];
-    this.next = await orthonormalise(this.problem, block);
+  /** Makes Q out of a block, which it takes over. What V's residuals have outside the new Q is forgotten. */
+  async continueFrom(block: Block): Promise<void> {
+    this.space.ws.free(this.q);
+    // `orthonormalise` may project only once, and over many restarts that would let errors in V compound.
+    await deflate(this.space, block, this.v);
+    this.q = await orthonormalise(this.space, block, this.v);
+    [this.coupled, this.measured] = [0, false];
   }
 
-  /** One step of block Lanczos. */
-  async extend(): Promise<void> {
-    const { problem, next, size } = this;
-    const { ws } = problem;
-    const w = await this.apply(next);
-    await problem.mass?.purge?.(w);
-    const near = [...this.coupled, ...next];
-    const [overlap, leftover] = await problem.meter.time(ws, 'orthonormalize', () =>
-      ws.scope(async () => {
-        await deflate(problem, w, problem.locked);
-        const coefficients = ws.gram(near, await massTimes(problem, w));
-        ws.update(w, near, coefficients, -1, 1);
-        return ws.read(coefficients, ws.gram(w, await massTimes(problem, w)));
-      }),
+  /** One step of block Arnoldi, which for a symmetric S is Lanczos with full reorthogonalisation. */
+  async expand(): Promise<void> {
+    const { space, size } = this;
+    const w = await this.apply(this.q);
+    this.v = space.ws.append(this.v, this.q, this.capacity);
+    const recent = withOffsets(this.v).flatMap(({ panel, offset }) =>
+      offset + panel.cols > this.coupled ? panel : [],
     );
-    requireFinite(leftover.data);
-    if (this.projection.rows < size + overlap.cols) {
-      const roomier = zeros(2 * (size + overlap.cols), 2 * (size + overlap.cols));
-      place(roomier, 0, 0, this.projection);
-      this.projection = roomier;
-    }
-    place(this.projection, size, size - widthOf(this.coupled), transpose(overlap));
-    [this.vectors, this.coupled, this.leftover] = [[...this.vectors, ...next], next, leftover];
-    this.next = await orthonormalise(problem, w, this.vectors);
+    const { q, h, r } = await blockQR(space, w, this.v, recent);
+    this.store(0, size, h);
+    this.store(h.rows, size, r);
+    if (!this.measured) this.store(size, 0, transpose(submatrix(h, 0, 0, size, h.cols)));
+    [this.q, this.coupled, this.measured] = [q, size, true];
   }
 
-  /** The Ritz pairs, in descending order of `strength`. */
-  ritz(strength: (value: number) => number): KrylovRitz {
-    const { size, leftover } = this;
-    const { values, vectors } = eigh(submatrix(this.projection, 0, 0, size, size));
-    const order = range(0, size).sort((i, j) => strength(values[j]) - strength(values[i]));
+  /** [H B^T; B 0] for a symmetric S. It is read from below the diagonal, where rounding has left the zeros alone. */
+  bordered(): Dense {
+    const { entries, size } = this;
+    const order = size + widthOf(this.q);
+    return tabulate(order, order, (i, j) => (Math.min(i, j) < size ? at(entries, Math.max(i, j), Math.min(i, j)) : 0));
+  }
+
+  /** The Ritz pairs of a symmetric S, in descending order of `sortKey`. */
+  ritz(sortKey: (value: number) => number): RitzPairs {
+    const { entries, size } = this;
+    const { values, vectors } = eigh(submatrix(entries, 0, 0, size, size));
+    const order = range(0, size).sort((i, j) => sortKey(values[j]) - sortKey(values[i]));
     const coefficients = selectColumns(vectors, order);
-    const tails = submatrix(coefficients, size - leftover.rows, 0, leftover.rows, size);
-    const images = multiply(leftover, tails);
-    const square = (j: number): number =>
-      range(0, tails.rows).reduce((sum, i) => sum + at(tails, i, j) * at(images, i, j), 0);
-    return {
-      values: Float64Array.from(order, (j) => values[j]),
-      residuals: values.map((_, j) => (this.exhausted ? 0 : Math.sqrt(Math.max(0, square(j))))),
-      coefficients,
-    };
+    const tails = multiply(submatrix(entries, size, 0, widthOf(this.q), size), coefficients);
+    const residuals = values.map((_, j) => norm(column(tails, j)));
+    return { values: Float64Array.from(order, (j) => values[j]), residuals, coefficients, tails };
   }
 
   /** The Ritz vectors from `from` up to `to`, as a new block. */
-  ritzVectors({ coefficients }: KrylovRitz, from: number, to: number): Block {
-    return rotate(this.problem.ws, this.vectors, selectColumns(coefficients, range(from, to)));
+  ritzVectors({ coefficients }: RitzPairs, from: number, to: number): Block {
+    return rotate(this.space.ws, this.v, selectColumns(coefficients, range(from, to)));
+  }
+
+  /** A thick restart (Wu and Simon, 2000): V becomes its first `count` Ritz vectors, in place, and H their values. */
+  truncate({ values, coefficients, tails }: RitzPairs, count: number): void {
+    this.v = this.space.ws.rotate(this.v, submatrix(coefficients, 0, 0, this.size, count));
+    this.replace(tabulate(count, count, (i, j) => (i === j ? values[j] : 0)));
+    this.store(count, 0, submatrix(tails, 0, 0, tails.rows, count));
+  }
+
+  /** An implicit restart: [V Q] becomes [V Q] Z, for a Z that keeps the relation. Its last columns give Q. */
+  transform(z: Dense): void {
+    const { ws } = this.space;
+    const size = z.cols - widthOf(this.q);
+    this.replace(submatrix(multiplyTransposed(z, multiply(this.bordered(), z)), 0, 0, z.cols, size));
+    const whole = ws.append(this.v, this.q, this.capacity);
+    this.q = rotate(ws, whole, selectColumns(z, range(size, z.cols)));
+    this.v = ws.rotate(whole, selectColumns(z, range(0, size)));
+  }
+
+  /** Empties the basis. All later vectors are orthogonal to these eigenvectors, which stay the caller's. */
+  clear(eigenvectors: Block = []): void {
+    this.space.ws.free(this.v, this.q);
+    [this.v, this.q, this.space] = [[], [], lock(this.space, eigenvectors)];
+    this.replace(zeros(0, 0));
   }
 
   /** One step of subspace iteration on some vectors, which it takes over. */
   async purified(vectors: Block): Promise<Block> {
     const image = await this.apply(vectors);
-    this.problem.ws.free(vectors);
-    return orthonormalise(this.problem, image);
+    this.space.ws.free(vectors);
+    return orthonormalise(this.space, image);
   }
 
-  /** Keeps all later vectors orthogonal to these eigenvectors, which stay the caller's. */
-  lock(eigenvectors: Block): void {
-    this.problem = lock(this.problem, eigenvectors);
+  private replace(entries: Dense): void {
+    [this.entries, this.coupled] = [entries, 0];
   }
 
-  /** A thick restart (Wu and Simon, 2000): the basis becomes the Ritz vectors from `from` up to `to`. */
-  restart(ritz: KrylovRitz, from: number, to: number): void {
-    const kept = this.ritzVectors(ritz, from, to);
-    this.problem.ws.free(this.vectors);
-    [this.vectors, this.coupled] = [kept, kept];
-    this.projection = tabulate(to - from, to - from, (i, j) => (i === j ? ritz.values[from + j] : 0));
-  }
-
-  free(): void {
-    this.problem.ws.free(this.vectors, this.next);
+  private store(top: number, left: number, part: Dense): void {
+    const order = Math.max(top + part.rows, left + part.cols);
+    if (order > Math.min(this.entries.rows, this.entries.cols)) {
+      const roomier = zeros(2 * order, 2 * order);
+      place(roomier, 0, 0, this.entries);
+      this.entries = roomier;
+    }
+    place(this.entries, top, left, part);
   }
 }

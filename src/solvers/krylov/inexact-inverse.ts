@@ -3,23 +3,26 @@
 // slow convergence and cannot bias the answer.
 import { padded, pick, randomBlock, rotate } from '../../block/columns.ts';
 import { orthonormalise } from '../../block/orthonormalise.ts';
-import { epsilonOf, massTimes, type Problem } from '../../block/problem.ts';
+import { epsilonOf, massTimes, type Problem, shiftedOperator } from '../../block/problem.ts';
 import { rayleighRitz } from '../../block/rayleigh-ritz.ts';
 import { type Pairs, RESIDUAL_GAIN } from '../../block/residuals.ts';
-import { shiftedOperator } from '../../block/shifted.ts';
+import { ritzBytes } from '../../cost/model.ts';
 import { zeros } from '../../dense/matrix.ts';
 import { type Block, type Panel, widthOf } from '../../engine/engine.ts';
 import { conjugateGradients } from '../../linsolve/conjugate-gradient.ts';
-import { assess } from '../../spectrum/convergence.ts';
+import { testConvergence } from '../../spectrum/convergence.ts';
 import { guessBottom } from '../bottom.ts';
+import { StoppingRule, standingOf } from '../stopping.ts';
 import { refinedByFilter } from '../subspace/iteration.ts';
-import { type MethodDefinition, nearFloor, report, Stagnation, type Task, workingPrecision } from '../task.ts';
+import { countOf, type MethodDefinition, type Task } from '../task.ts';
 
 /** The paper adds k + 40 vectors at each restart, and its rougher solves stop at 1e-5. */
 const EXTRA_VECTORS = 40;
 const SOLVES = { tolerance: 1e-5, maxSteps: 1000 };
 /** Restarts without progress before subspace iteration takes over. */
 const PATIENCE = 4;
+
+const solvePrecision = ({ machine, precision }: Problem) => (machine.fastPrecision === 'single' ? 'single' : precision);
 
 /**
  * About `count` Krylov vectors of (K - shift M)^-1 M, orthonormal and orthogonal to V. The first block of them solves
@@ -36,7 +39,7 @@ async function expand(problem: Problem, shift: number, v: Block, source: Block, 
     krylov.push(...next);
     ws.free(b, solution);
     const weighted = async (): Promise<Block> =>
-      pick(ws, await massTimes(problem, next), undefined, workingPrecision(problem));
+      pick(ws, await massTimes(problem, next), undefined, solvePrecision(problem));
     b = await ws.scope(weighted, (block) => block);
   }
   ws.free(b);
@@ -47,42 +50,39 @@ async function expand(problem: Problem, shift: number, v: Block, source: Block, 
  * The paper restarts from the sum of the Ritz vectors. Beyond their own span, the inverse takes that where it takes a
  * sum of their residuals, and a rough solve loses nothing of those however small they are.
  */
-function sumsOfResiduals(problem: Problem, pairs: Pairs, pending: readonly number[], blockSize: number): Block {
-  const weights = zeros(pairs.values.length, Math.min(blockSize, pending.length));
-  for (const [i, j] of pending.entries()) {
+function sumsOfResiduals(problem: Problem, pairs: Pairs, unconverged: readonly number[], blockSize: number): Block {
+  const weights = zeros(pairs.values.length, Math.min(blockSize, unconverged.length));
+  for (const [i, j] of unconverged.entries()) {
     weights.data[j + (i % blockSize) * weights.rows] = 1 / (RESIDUAL_GAIN * pairs.residuals[j]);
   }
-  return rotate(problem.ws, pairs.residualBlock, weights, workingPrecision(problem));
+  return rotate(problem.ws, pairs.residualBlock, weights, solvePrecision(problem));
 }
 
 async function inexactInverse(task: Task, start: Block): Promise<Block> {
-  const { problem, goal, settings } = task;
+  const { problem, criterion, settings } = task;
   const { ws, precision } = problem;
-  const { k } = goal.target as { k: number };
+  const k = countOf(task);
   const blockSize = settings.blockSize ?? 4;
-  // A block keeps a few spare pairs, which make the completeness check cheaper.
+  // A block keeps a few guard pairs, which make the completeness check cheaper.
   const keep = k + 2 * (blockSize - 1);
   const count = Math.max(blockSize, (settings.basisSize ?? keep + k + EXTRA_VECTORS) - keep);
   // CG needs a matrix that is definite in its own arithmetic.
-  let shift = (await guessBottom(task)) - 8 * epsilonOf(problem, workingPrecision(problem));
+  let shift = (await guessBottom(task)) - 8 * epsilonOf(problem, solvePrecision(problem));
   let basis =
     start.length > 0
       ? padded(problem, start, keep, precision)
-      : await expand(problem, shift, [], randomBlock(problem, blockSize, workingPrecision(problem)), keep + count);
-  for (const stagnation = new Stagnation(); ; ) {
+      : await expand(problem, shift, [], randomBlock(problem, blockSize, solvePrecision(problem)), keep + count);
+  for (const rule = new StoppingRule(task, PATIENCE, 0.9); ; ) {
     const pairs = await rayleighRitz(problem, basis, { keep });
     const { vectors, values } = pairs;
-    const verdict = assess(goal, pairs);
-    const mayGoOn = report(task, verdict);
-    stagnation.note(pairs, verdict, 0.9);
-    const stuck = stagnation.idle > (nearFloor(task, verdict.worst) ? 0 : PATIENCE);
-    if (verdict.pending.length === 0 || stuck || !mayGoOn) {
+    const convergence = testConvergence(criterion, pairs);
+    if (rule.test(standingOf(task, pairs, convergence))) {
       ws.free(pairs.residualBlock);
       return vectors;
     }
     // The shift drops if it proves to be in the spectrum, or so near it that the solves would be slow.
     shift = Math.min(shift, values[0] - Math.max(shift - values[0], (values[values.length - 1] - values[0]) / 256));
-    const source = sumsOfResiduals(problem, pairs, verdict.pending, blockSize);
+    const source = sumsOfResiduals(problem, pairs, convergence.unconverged, blockSize);
     ws.free(pairs.residualBlock);
     basis = [...vectors, ...(await expand(problem, shift, vectors, source, count))];
   }
@@ -91,5 +91,6 @@ async function inexactInverse(task: Task, start: Block): Promise<Block> {
 export const method: MethodDefinition = {
   targets: ['smallest'],
   mass: 'definite',
+  bytes: ({ problem, settings }, k) => ritzBytes(problem, Math.min(problem.rows, settings.basisSize ?? 2 * k)),
   solver: () => refinedByFilter(inexactInverse),
 };

@@ -3,9 +3,13 @@ import { deflate, massTimes, type Problem } from '../../block/problem.ts';
 import { rayleighRitz } from '../../block/rayleigh-ritz.ts';
 import { type Pairs, RESIDUAL_GAIN, residualBlock } from '../../block/residuals.ts';
 import type { Block } from '../../engine/engine.ts';
-import { assess, type Verdict } from '../../spectrum/convergence.ts';
-import { nearFloor, type Outcome, report, Stagnation, type Status, type Task } from '../task.ts';
+import { testConvergence } from '../../spectrum/convergence.ts';
+import { StoppingRule, standingOf } from '../stopping.ts';
+import { beginRefining, type SolverResult, type Task } from '../task.ts';
 import type { Inverse } from './shift.ts';
+
+/** Steps without progress before the iteration gives up. */
+const PATIENCE = 8;
 
 /** (K - shift M)^-1 M X times the inverse's `shrink`, as a new block. */
 export async function applyInverse(problem: Problem, inverse: Inverse, x: Block): Promise<Block> {
@@ -35,35 +39,32 @@ function errorsOf(problem: Problem, inverse: Inverse, pairs: Pairs): Promise<Flo
     const c = await correction(problem, inverse, pairs);
     const [squares] = await ws.read(ws.dots(c, await massTimes(problem, c)));
     const lengths = squares.data.map((square) => Math.sqrt(Math.abs(square)) / RESIDUAL_GAIN);
-    return lengths.map(
-      (length, j) =>
-        (length * Math.abs(pairs.values[j] - (inverse.shiftOf?.(j) ?? inverse.shift))) / Math.max(0, 1 - length),
-    );
+    const distance = (j: number): number => Math.abs(pairs.values[j] - (inverse.shiftOf?.(j) ?? inverse.shift));
+    return lengths.map((length, j) => (length * distance(j)) / Math.max(0, 1 - length));
   });
 }
 
 /** Inverse subspace iteration, which takes over the basis. Its first step also clears any null vectors of M from it. */
-export async function polish(task: Task, inverse: Inverse, basis: Block): Promise<Outcome> {
-  const { problem, goal } = task;
+export async function polish(task: Task, inverse: Inverse, basis: Block): Promise<SolverResult> {
+  const { problem, criterion } = task;
   const { ws, meter } = problem;
   const image = await meter.time(ws, 'filter', () => applyInverse(problem, inverse, basis));
   ws.free(basis);
   // Beside the shift a column grows so long that the square of its residual would overflow f32.
   const [squares] = await ws.scope(async () => ws.read(ws.dots(image, image)));
-  ws.combine(
-    image,
-    squares.data.map((square) => square && 1 / Math.sqrt(square)),
-    image,
-    0,
-  );
+  const inverseLengths = squares.data.map((square) => square && 1 / Math.sqrt(square));
+  ws.combine(image, inverseLengths, image, 0);
   let pairs = await rayleighRitz(problem, image);
-  const stagnation = new Stagnation();
-  for (;;) {
-    const verdict = assess(goal, pairs);
-    const status = statusOf(task, stagnation, pairs, verdict);
+  for (const rule = new StoppingRule(task, PATIENCE); ; ) {
+    const convergence = testConvergence(criterion, pairs);
+    const { unconverged, worst, rounding } = convergence;
+    // No step can take off a residual what measuring it puts back.
+    const reached = unconverged.length === 0 ? 'converged' : worst <= 2 * rounding ? 'floor' : undefined;
+    if (!reached) beginRefining(task);
+    const status = reached ?? rule.test(standingOf(task, pairs, convergence));
     if (status) {
       const errors = problem.mass?.lowest === 0 ? await errorsOf(problem, inverse, pairs) : undefined;
-      return { pairs, verdict, status, errors };
+      return { pairs, convergence, status, errors };
     }
     const { vectors, values } = pairs;
     ws.free(pairs.residualBlock);
@@ -72,12 +73,4 @@ export async function polish(task: Task, inverse: Inverse, basis: Block): Promis
     ws.free(c);
     pairs = await rayleighRitz(problem, vectors, { guess: values });
   }
-}
-
-function statusOf(task: Task, stagnation: Stagnation, pairs: Pairs, verdict: Verdict): Status | undefined {
-  if (verdict.pending.length === 0) return 'converged';
-  stagnation.note(pairs, verdict);
-  if (stagnation.idle > 0 && nearFloor(task, verdict.worst)) return 'floor';
-  if (!report(task, verdict, 'refining')) return 'limit';
-  return stagnation.idle > 8 ? 'stalled' : undefined;
 }

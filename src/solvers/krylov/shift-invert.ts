@@ -1,14 +1,15 @@
 // Block Lanczos on (K - shift M)^-1 M (Ericsson and Ruhe, 1980; Grimes, Lewis and Simon, 1994). The basis stays on
 // the device, and each block goes to the host for its solve.
 import { pick } from '../../block/columns.ts';
+import type { Factoriser } from '../../block/factoriser.ts';
 import { widthOf } from '../../engine/engine.ts';
 import { clip } from '../../filters/filter.ts';
-import type { Factoriser } from '../../spectrum/factoriser.ts';
 import { countingRange } from '../../spectrum/inertia.ts';
+import { subspaceBytes } from '../subspace/iteration.ts';
 import { ALL_TARGETS, type MethodDefinition, type Solver, type Task } from '../task.ts';
 import { applyInverse, polish } from './inverse-iteration.ts';
+import { restartedLanczos, type Scheme } from './restart.ts';
 import { type Inverse, inverseAtBottom, inverseBelow, inverseNear, splitInverse } from './shift.ts';
-import { type Transform, thickRestart } from './thick-restart.ts';
 
 interface Placement {
   inverse: Inverse;
@@ -16,18 +17,18 @@ interface Placement {
   passed?: number;
   /** The number of wanted eigenvalues, or an upper bound on it under a constraint. */
   readonly count: number;
-  readonly bar?: number;
+  readonly threshold?: number;
   readonly atBottom: boolean;
 }
 
 async function placeShift(task: Task, factoriser: Factoriser): Promise<Placement> {
-  const { problem, goal, spectrum } = task;
-  const { target } = goal;
+  const { problem, criterion, spectrum } = task;
+  const { target } = criterion;
   const bottom = async (count: number): Promise<Placement> => {
     return { inverse: await inverseAtBottom(task, factoriser), count, atBottom: true };
   };
   if (target.kind === 'smallest') return bottom(target.k);
-  const hasCounts = !problem.constraint;
+  const hasCounts = problem.inertia !== undefined;
   if (target.kind === 'near') {
     const [centre] = clip([target.centre, target.centre], spectrum.enclosure);
     let inverse = await inverseNear(task, factoriser, centre);
@@ -38,35 +39,36 @@ async function placeShift(task: Task, factoriser: Factoriser): Promise<Placement
     }
     return { inverse, count: target.k, atBottom: false };
   }
-  const range = countingRange(goal, target.interval);
+  const range = countingRange(criterion, target.interval);
   const count = (await factoriser.countClosed(range)) - widthOf(problem.locked);
   if (hasCounts && (await factoriser.countBelow(range[0])) === 0 && count > 0) return bottom(count);
   const [lo, edge] = clip(range, spectrum.enclosure);
   const hi = count > 0 && (await factoriser.isAboveAll(range[1])) ? await factoriser.topWithin([lo, edge]) : edge;
   const inverse = await inverseNear(task, factoriser, hi < Infinity ? (Math.max(lo, -1e13) + hi) / 2 : lo);
-  const bar = ((1 - 1e-9) * inverse.shrink) / Math.max(hi - inverse.shift, inverse.shift - lo);
-  return { inverse, count, bar, atBottom: false };
+  const threshold = ((1 - 1e-9) * inverse.shrink) / Math.max(hi - inverse.shift, inverse.shift - lo);
+  return { inverse, count, threshold, atBottom: false };
 }
 
-function transformOf(task: Task, factoriser: Factoriser, placement: Placement): Transform {
-  const { problem, goal, settings } = task;
+function schemeOf(task: Task, factoriser: Factoriser, placement: Placement): Scheme {
+  const { problem, criterion, settings } = task;
   const eigenvalue = (value: number): number => placement.inverse.shift + placement.inverse.shrink / value;
   return {
     count: Math.min(placement.count, problem.dimension),
-    bar: placement.bar,
+    threshold: placement.threshold,
     precision: problem.precision,
-    flops: placement.inverse.flops,
+    seconds: placement.inverse.seconds,
     blockSize: settings.blockSize ?? (placement.count > 40 ? 8 : 4),
     apply: (x) => applyInverse(problem, placement.inverse, x),
-    strength: Math.abs,
+    sortKey: Math.abs,
     tolerances(values) {
-      const scale = goal.scale ?? Math.max(...values.map((value) => Math.abs(eigenvalue(value) - goal.origin)));
+      const scale =
+        criterion.scale ?? Math.max(...values.map((value) => Math.abs(eigenvalue(value) - criterion.origin)));
       // After one more step of inverse iteration, the residual under K is that under the inverse over its square.
-      const allowed = (0.3 * goal.tol * scale) / placement.inverse.shrink;
+      const allowed = (0.3 * criterion.tol * scale) / placement.inverse.shrink;
       const wanted = (value: number): number => Math.min(allowed * value ** 2, 1e-5 * Math.abs(value));
       // Rounding splits a null space into a cluster, which there is no need to resolve.
-      const zero = (16 * goal.rounding) / (goal.grading ?? 1);
-      const isZero = (value: number): boolean => Math.abs(eigenvalue(value) - goal.origin) <= zero;
+      const zero = (16 * criterion.rounding) / (criterion.grading ?? 1);
+      const isZero = (value: number): boolean => Math.abs(eigenvalue(value) - criterion.origin) <= zero;
       return values.map((value) => (isZero(value) ? 1e-3 * Math.abs(value) : wanted(value)));
     },
     async retune(values, locked) {
@@ -81,17 +83,19 @@ function transformOf(task: Task, factoriser: Factoriser, placement: Placement): 
   };
 }
 
+const factoriserOf = async ({ problem }: Task) => (await problem.factors?.()) as Factoriser;
+
 /** A solver keeps the shift that it started from, which serves again when it is asked to refine. */
 function shiftInvert(): Solver {
   let shift = 0;
   return {
     check: 'inertia',
     async solve(task, start) {
-      const factoriser = (await task.factoriser()) as Factoriser;
+      const factoriser = await factoriserOf(task);
       const placement = await placeShift(task, factoriser);
       const first = placement.inverse;
       const basis =
-        placement.count > 0 ? await thickRestart(task, transformOf(task, factoriser, placement), start) : [];
+        placement.count > 0 ? (await restartedLanczos(task, schemeOf(task, factoriser, placement), start)).vectors : [];
       shift = first.shift;
       const { inverse, passed = 0 } = placement;
       return polish(task, passed > 0 ? splitInverse(task.problem, first, passed, inverse) : inverse, basis);
@@ -100,9 +104,15 @@ function shiftInvert(): Solver {
       const { ws, precision } = task.problem;
       const converted = pick(ws, basis, undefined, precision);
       ws.free(basis);
-      return polish(task, await inverseNear(task, (await task.factoriser()) as Factoriser, shift), converted);
+      return polish(task, await inverseNear(task, await factoriserOf(task), shift), converted);
     },
   };
 }
 
-export const method: MethodDefinition = { targets: ALL_TARGETS, mass: 'any', needsMatrix: true, solver: shiftInvert };
+export const method: MethodDefinition = {
+  targets: ALL_TARGETS,
+  mass: 'any',
+  factorises: true,
+  bytes: subspaceBytes,
+  solver: shiftInvert,
+};

@@ -1,7 +1,9 @@
 // Where to put the shift of a shifted inverse.
 import { rotate } from '../../block/columns.ts';
+import type { Factoriser } from '../../block/factoriser.ts';
 import { type BlockMap, hostMap } from '../../block/operator.ts';
 import { massTimes, type Problem } from '../../block/problem.ts';
+import { solveSeconds } from '../../cost/model.ts';
 import { eigh } from '../../dense/eigh.ts';
 import { at, tabulate, transpose } from '../../dense/matrix.ts';
 import { multiply } from '../../dense/multiply.ts';
@@ -10,7 +12,6 @@ import { type Block, widthOf } from '../../engine/engine.ts';
 import { WebeigsError } from '../../errors.ts';
 import { randomEntry } from '../../random.ts';
 import type { Factor } from '../../sparse/factor/index.ts';
-import type { Factoriser } from '../../spectrum/factoriser.ts';
 import { guessBottom } from '../bottom.ts';
 import type { Task } from '../task.ts';
 
@@ -22,8 +23,8 @@ export interface Inverse {
   readonly solve: BlockMap;
   /** A power of two, usually 1, that brings the image of a unit vector down to where its square fits in f32. */
   readonly shrink: number;
-  /** The cost of one column, in arithmetic operations. */
-  readonly flops: number;
+  /** The cost of one column. */
+  readonly seconds: number;
 }
 
 /** A smaller pivot means that the shift is an eigenvalue, as far as rounding can tell. */
@@ -33,7 +34,7 @@ const MAX_MOVES = 40;
 const MAX_GAIN = 1e14;
 
 /** The size of the smaller rows of K, against which the moves of a shift are measured. */
-const unitOf = ({ goal }: Task): number => 1 / (goal.grading ?? 1);
+const unitOf = ({ criterion }: Task): number => 1 / (criterion.grading ?? 1);
 
 const regular = (factor: Factor): boolean => factor.inertia.zero === 0 && factor.smallestPivot > MIN_PIVOT;
 
@@ -73,7 +74,7 @@ async function inverseOf({ problem }: Task, factor: Factor, shift: number): Prom
   });
   const { excluded, invariant } = problem.constraint ?? {};
   const solve = excluded && !invariant ? await restricted(problem, whole, excluded) : whole;
-  return { shift, solve, shrink: shrinkOf(factor, problem.rows), flops: 4 * factor.entries + 100 * problem.rows };
+  return { shift, solve, shrink: shrinkOf(factor, problem.rows), seconds: solveSeconds(problem, factor.entries, 1) };
 }
 
 /** Tries shifts further and further below `from`, in steps from `step` up, until one is regular and `suits`. */
@@ -91,10 +92,8 @@ async function descend(
     const astray = regular(factor) && (distance > 0 || factor.smallestPivot > 1e-8);
     distance = astray ? Math.max(16 * distance, 1e-4 * unitOf(task)) : Math.max(100 * distance, step);
   }
-  throw new WebeigsError(
-    'INVALID_MATRIX',
-    'K - shift M is singular at every shift: the matrix and the mass share a null vector. Remove the rows that are empty in both.',
-  );
+  const cause = 'K - shift M is singular at every shift: the matrix and the mass share a null vector.';
+  throw new WebeigsError('INVALID_MATRIX', `${cause} Remove the rows that are empty in both.`);
 }
 
 /** The inverse at `shift`, moved a little if that is an eigenvalue. */
@@ -110,8 +109,8 @@ export function inverseBelow(task: Task, factoriser: Factoriser, shift: number, 
 
 /** The inverse at a shift below the spectrum and, as far as can be told at once, near it. */
 export async function inverseAtBottom(task: Task, factoriser: Factoriser): Promise<Inverse> {
-  const { problem, goal, host } = task;
-  const shift = host?.mass ? goal.origin : await guessBottom(task);
+  const { problem, criterion } = task;
+  const shift = problem.mass ? criterion.origin : await guessBottom(task);
   // What is locked or ruled out is usually a null space, which makes zero a singular shift.
   const offset = problem.locked.length > 0 || problem.constraint ? 1e-10 * unitOf(task) : 0;
   return inverseBelow(task, factoriser, shift - offset, 0);
@@ -127,13 +126,9 @@ export function splitInverse({ ws }: Problem, first: Inverse, count: number, res
       const early = ws.like(x);
       await first.solve(x, early);
       await rest.solve(x, y);
-      const chosen = Float64Array.from({ length: widthOf(x) }, (_, j) => Number(j < count));
-      ws.combine(
-        y,
-        chosen,
-        early,
-        chosen.map((isEarly) => 1 - isEarly),
-      );
+      const among = (early: boolean) =>
+        Float64Array.from({ length: widthOf(x) }, (_, j) => Number(j < count === early));
+      ws.combine(y, among(true), early, among(false));
     });
   const shrink = Math.min(first.shrink, rest.shrink);
   return { ...rest, solve, shrink, shiftOf: (j) => (j < count ? first : rest).shift };

@@ -8,15 +8,18 @@ import { orthonormalise, requireFinite } from '../../block/orthonormalise.ts';
 import { lock, operatorOf, type Problem } from '../../block/problem.ts';
 import { rayleighRitz } from '../../block/rayleigh-ritz.ts';
 import { blocksOf, measure, type Pairs } from '../../block/residuals.ts';
+import { ritzBytes } from '../../cost/model.ts';
 import { eigh } from '../../dense/eigh.ts';
 import { at, range, submatrix, tabulate } from '../../dense/matrix.ts';
 import { type Block, widthOf } from '../../engine/engine.ts';
 import { cutForRate, endFilter, growthRate } from '../../filters/chebyshev.ts';
 import type { Range } from '../../filters/filter.ts';
-import { assess } from '../../spectrum/convergence.ts';
-import { type MethodDefinition, nearFloor, Stagnation, type Task } from '../task.ts';
+import { testConvergence } from '../../spectrum/convergence.ts';
+import { nearFloor, report, type Standing, StoppingRule, standingOf } from '../stopping.ts';
+import { countOf, type MethodDefinition, type Task } from '../task.ts';
 import { refinedByFilter } from './iteration.ts';
 
+/** The paper's block and degree. */
 const BLOCK_SIZE = 4;
 const DEGREE = 15;
 /** Iterations without progress before subspace iteration takes over. */
@@ -86,25 +89,26 @@ async function opening({ problem, spectrum, settings }: Task, k: number, blockSi
   return take(ws, block, range(0, blockSize), precision);
 }
 
-/** How many of the leading pairs can be locked, and the factor by which the first one's residual has yet to fall. */
-function judge(task: Task, front: Pairs, lockedValues: readonly number[], stagnation: Stagnation) {
-  const { goal } = task;
-  const k = (goal.target as { k: number }).k - lockedValues.length;
-  // Later pairs inherit the errors of locked ones, so these are held to less than the tolerance.
-  const tol = goal.tol / 3;
-  const verdict = assess({ ...goal, target: { kind: 'smallest', k }, tol }, front);
-  stagnation.note(front, verdict);
-  const allowed = tol * Math.max(0, ...lockedValues.map((value) => Math.abs(value - goal.origin)));
+/** Later pairs inherit the errors of locked ones, so these are held to this share of the tolerance. */
+const LOCKING_SHARE = 1 / 3;
+
+/** How far the whole solve has got, with the leading pairs that can be locked counted as converged. */
+function standingWith(task: Task, front: Pairs, lockedValues: readonly number[], idle: number): Standing {
+  const { criterion } = task;
+  const [k, locked, tol] = [countOf(task), lockedValues.length, LOCKING_SHARE * criterion.tol];
+  const convergence = testConvergence({ ...criterion, target: { kind: 'smallest', k: k - locked }, tol }, front);
+  const allowed = tol * Math.max(0, ...lockedValues.map((value) => Math.abs(value - criterion.origin)));
   const lags = (j: number): boolean =>
-    Math.max(front.residuals[j], front.reported[j]) > allowed &&
-    !(stagnation.idle > 2 && nearFloor(task, front.residuals[j]));
-  return { converged: verdict.pending.find(lags) ?? verdict.wanted.length, excess: verdict.excess[0] / 3 };
+    Math.max(front.residuals[j], front.reported[j]) > allowed && !(idle > 2 && nearFloor(task, front.residuals[j]));
+  const converged = locked + (convergence.unconverged.find(lags) ?? convergence.wanted.length);
+  const excess = LOCKING_SHARE * convergence.excess[0];
+  return { ...standingOf(task, front, convergence), wanted: k, converged, excess, nearFloor: false };
 }
 
 async function davidson(task: Task, start: Block): Promise<Block> {
-  const { goal, settings, spectrum } = task;
+  const { settings, spectrum } = task;
   const { ws, precision } = task.problem;
-  const { k } = goal.target as { k: number };
+  const k = countOf(task);
   const blockSize = settings.blockSize ?? BLOCK_SIZE;
   const capacity = Math.max(settings.basisSize ?? Math.max(5 * blockSize, 30), 2 * blockSize);
   const restartSize = Math.max(capacity >> 1, capacity - 3 * blockSize);
@@ -124,7 +128,7 @@ async function davidson(task: Task, start: Block): Promise<Block> {
   const lockedValues: number[] = [];
   let active: Active = { vectors: [], values: new Float64Array(0) };
   let directions = admit(restartSize);
-  for (let stagnation = new Stagnation(); lockedValues.length < k; ) {
+  for (let rule = new StoppingRule(task, PATIENCE); lockedValues.length < k; ) {
     const missing = blockSize - active.values.length - widthOf(directions);
     if (missing > 0) directions = [...directions, ...(await opening(task, k, missing))];
     const full = active.values.length + widthOf(directions) + blockSize > capacity;
@@ -134,7 +138,8 @@ async function davidson(task: Task, start: Block): Promise<Block> {
     const leading = active.values.slice(0, blockSize);
     const front = await measure(problem, pick(ws, active.vectors, range(0, leading.length)), leading);
     spectrum.verify(front.values, front.residuals);
-    const { converged, excess } = judge(task, front, lockedValues, stagnation);
+    const standing = standingWith(task, front, lockedValues, rule.idle);
+    const converged = standing.converged - lockedValues.length;
 
     if (converged > 0) {
       lockedValues.push(...leading.slice(0, converged));
@@ -142,11 +147,10 @@ async function davidson(task: Task, start: Block): Promise<Block> {
       problem = lock(task.problem, locked);
       const rest = range(converged, active.values.length);
       active = { vectors: take(ws, active.vectors, rest), values: active.values.slice(converged) };
-      [directions, stagnation] = [admit(converged), new Stagnation()];
-      if (lockedValues.length === k) task.iterated(task.stage, k, k, excess * goal.tol);
+      [directions, rule] = [admit(converged), new StoppingRule(task, PATIENCE)];
+      if (lockedValues.length === k) report(task, standing);
     } else {
-      const mayGoOn = task.iterated(task.stage, lockedValues.length, k, excess * goal.tol);
-      if (!mayGoOn || stagnation.idle > PATIENCE) break;
+      if (rule.test(standing)) break;
       directions = await filtered(task, problem, front, active);
     }
     ws.free(blocksOf(front));
@@ -161,5 +165,6 @@ async function davidson(task: Task, start: Block): Promise<Block> {
 export const method: MethodDefinition = {
   targets: ['smallest'],
   mass: 'definite',
+  bytes: ({ problem }, k) => ritzBytes(problem, k),
   solver: () => refinedByFilter(davidson),
 };

@@ -2,25 +2,36 @@
 // applied to residuals so that f32 kernels reach double accuracy. It also refines the results of the other methods.
 import { applyFilter, filterResiduals } from '../../block/apply-filter.ts';
 import { groupsOf, padded, partOf, pick, randomBlock, take, trimmed } from '../../block/columns.ts';
-import { condition } from '../../block/orthonormalise.ts';
+import { shiftedCholQR } from '../../block/orthonormalise.ts';
 import { epsilonOf, operatorOf, type Problem, precisionOf } from '../../block/problem.ts';
 import { rayleighRitz } from '../../block/rayleigh-ritz.ts';
 import { blocksOf, measure, type Pairs } from '../../block/residuals.ts';
+import { ritzBytes } from '../../cost/model.ts';
 import { range } from '../../dense/matrix.ts';
 import { type Block, type Panel, widthOf } from '../../engine/engine.ts';
-import { assess, outside, type Verdict } from '../../spectrum/convergence.ts';
-import { nearFloor, type Outcome, report, type Solver, Stagnation, type Task, workingPrecision } from '../task.ts';
+import { type Convergence, outside, testConvergence } from '../../spectrum/convergence.ts';
+import { report, StoppingRule, standingOf } from '../stopping.ts';
+import type { MethodDefinition, Solver, SolverResult, Task } from '../task.ts';
+import { ALL_TARGETS, beginRefining, SINGLE_TOLERANCE } from '../task.ts';
 import { BandSchedule } from './band-schedule.ts';
 import { EndSchedule } from './end-schedule.ts';
-import type { Pass, Schedule } from './schedule.ts';
+import { GUARD_SHARE, type Pass, type Schedule, withGuards } from './schedule.ts';
 
-/** Below this tolerance the vectors should be more orthogonal than f32 can make them. */
-const SINGLE_TOLERANCE = 1e-5;
+/** Passes without progress before a change of strategy: to double precision, or else to a wider block. */
+const PATIENCE = 2;
+/** Inside the spectrum, a passband holds about this many eigenvalues for each wanted one. */
+const PASSBAND_SURPLUS = 2.4;
+
+/** The memory of a block for `count` pairs. Every method that ends with a Rayleigh-Ritz step needs as much. */
+export function subspaceBytes({ problem, criterion }: Task, count: number): number {
+  const columns = criterion.target.kind === 'interval' ? PASSBAND_SURPLUS * count : withGuards(count, GUARD_SHARE);
+  return ritzBytes(problem, Math.min(problem.rows, columns));
+}
 
 async function scheduleFor(task: Task): Promise<Schedule> {
-  const { target } = task.goal;
+  const { target } = task.criterion;
   if (target.kind !== 'smallest') return BandSchedule.plan(task);
-  return new EndSchedule(task, target.k, await task.spectrum.bounds(), await task.spectrum.sketch());
+  return new EndSchedule(task, target.k, await task.spectrum.bounds(), await task.spectrum.quadrature());
 }
 
 /**
@@ -64,72 +75,64 @@ function filterPairs(problem: Problem, pairs: Pairs, pass: Pass, direct: boolean
   });
 }
 
-/** The same pairs in double precision, with their residuals recomputed. */
-async function inDouble(problem: Problem, pairs: Pairs): Promise<Pairs> {
-  const { ws } = problem;
-  const vectors = ws.like(pairs.vectors, 'double');
-  ws.combine(vectors, 1, pairs.vectors, 0);
-  ws.free(blocksOf(pairs));
-  return measure(problem, vectors, pairs.values);
-}
-
 /** Whether pairs in single precision can be the answer. Rounding the matrix may move a value across an interval's edge. */
-function singleSuffices({ goal, problem }: Task, { values }: Pairs): boolean {
-  const { target, tol, rounding } = goal;
+function singleSuffices({ criterion, problem }: Task, { values }: Pairs): boolean {
+  const { target, tol, rounding } = criterion;
   const blur = (4 * rounding * epsilonOf(problem, 'single')) / epsilonOf(problem);
   const clear = (value: number): boolean =>
     target.kind !== 'interval' || Math.abs(outside(target.interval, value)) > blur;
   return tol >= SINGLE_TOLERANCE && values.every(clear);
 }
 
-/** Whether the goal cannot be met in single precision, or no longer will be after a further `reduction`. */
-function outgrowsSingle(task: Task, size: number, { worst, scale }: Verdict, reduction: number): boolean {
+/** Whether the criterion cannot be met in single precision, or no longer will be after a further `reduction`. */
+function outgrowsSingle(task: Task, size: number, { worst, scale }: Convergence, reduction: number): boolean {
   const floor = 8 * epsilonOf(task.problem, 'single') * size;
-  const needsDouble = task.goal.tol < SINGLE_TOLERANCE || task.goal.tol * scale < floor;
-  // While the Ritz values are rough a pass achieves far less than it promises, so put off what is dear.
+  const needsDouble = task.criterion.tol < SINGLE_TOLERANCE || task.criterion.tol * scale < floor;
+  // While the Ritz values are rough a pass achieves far less than it promises, so put off what is expensive.
   const likely =
-    workingPrecision(task.problem) === 'single' && worst > scale / 100 ? Math.min(reduction, 100) : reduction;
+    task.problem.machine.fastPrecision === 'single' && worst > scale / 100 ? Math.min(reduction, 100) : reduction;
   return needsDouble && worst / likely < 2 * floor;
 }
 
-async function iterate(task: Task, schedule: Schedule, first: Pairs, complete: boolean): Promise<Outcome> {
-  const { problem, goal, spectrum } = task;
+async function iterate(task: Task, schedule: Schedule, first: Pairs, complete: boolean): Promise<SolverResult> {
+  const { problem, criterion, spectrum } = task;
   const { ws } = problem;
   const size = Math.max(...(await spectrum.bounds()).map(Math.abs));
-  const stagnation = new Stagnation();
+  // A degree or a width of the caller's choosing may be slow without being stuck.
+  const rule = new StoppingRule(task, PATIENCE, task.settings.degree || task.settings.blockSize ? 0.999 : 0.7);
   let pairs = first;
   let direct = false;
   for (;;) {
     spectrum.verify(pairs.values, pairs.residuals);
-    const verdict = assess(goal, pairs, schedule.reach);
-    const mayGoOn = report(task, verdict);
+    const convergence = testConvergence(criterion, pairs, schedule.reach);
     const precision = precisionOf(pairs.vectors);
     const provisional = precision !== problem.precision;
     const exhaustive = complete || schedule.thorough || pairs.values.length >= problem.dimension;
-    const finished = verdict.pending.length === 0 && exhaustive;
-    if (finished && (!provisional || singleSuffices(task, pairs))) return { pairs, verdict, status: 'converged' };
-    if (!mayGoOn) return { pairs, verdict, status: 'limit' };
-
-    stagnation.note(pairs, verdict, task.settings.degree || task.settings.blockSize ? 0.999 : 0.7);
-    const atFloor = exhaustive && nearFloor(task, verdict.worst, precision) && stagnation.idle > 0;
-    if (atFloor && !provisional) return { pairs, verdict, status: 'floor' };
-    if (stagnation.idle >= 3 && !provisional && exhaustive) {
+    const finished = convergence.unconverged.length === 0 && exhaustive;
+    const done = finished && (!provisional || singleSuffices(task, pairs));
+    const status = rule.test(standingOf(task, pairs, convergence, precision), done);
+    const final = exhaustive && !provisional;
+    if (status === 'converged' || status === 'limit' || (status === 'floor' && final))
+      return { pairs, convergence, status };
+    if (status === 'stalled' && final) {
       if (!direct && precision === 'double') direct = true;
-      else if (!schedule.grow()) return { pairs, verdict, status: 'stalled' };
-      stagnation.reset();
+      else if (!schedule.grow()) return { pairs, convergence, status };
+      rule.reset();
     }
 
-    const pass = finished ? undefined : schedule.next(pairs, verdict);
-    const residual = verdict.worst / verdict.scale;
-    if (pass && (await task.worthGoingOn?.(pass.remainingDegree, pairs.values.length, residual)) === false) {
-      return { pairs, verdict, status: 'abandoned' };
-    }
+    const pass = finished ? undefined : schedule.next(pairs, convergence);
+    const residual = convergence.worst / convergence.scale;
     if (
-      provisional &&
-      (!pass || atFloor || stagnation.idle >= 2 || outgrowsSingle(task, size, verdict, pass.reduction))
+      pass &&
+      (await task.worthGoingOn?.({ degree: pass.remainingDegree, columns: pairs.values.length }, residual)) === false
     ) {
-      pairs = await inDouble(problem, pairs);
-      stagnation.reset();
+      return { pairs, convergence, status: 'abandoned' };
+    }
+    const stuck = (status === 'floor' && exhaustive) || rule.idle >= PATIENCE;
+    if (provisional && (!pass || stuck || outgrowsSingle(task, size, convergence, pass.reduction))) {
+      ws.free(pairs.residualBlock);
+      pairs = await measure(problem, take(ws, pairs.vectors, range(0, pairs.values.length), 'double'), pairs.values);
+      rule.reset();
     }
 
     let basis = pass ? await filterPairs(problem, pairs, pass, direct) : pairs.vectors;
@@ -144,12 +147,12 @@ async function iterate(task: Task, schedule: Schedule, first: Pairs, complete: b
       ws.free(basis);
       [basis, guess] = [wider, undefined];
     }
-    if (pass?.rough || !guess) basis = await condition(problem, basis);
+    if (pass?.rough || !guess) basis = await shiftedCholQR(problem, basis);
     pairs = await rayleighRitz(problem, basis, { guess });
   }
 }
 
-async function solve(task: Task, start: Block): Promise<Outcome> {
+async function solve(task: Task, start: Block): Promise<SolverResult> {
   const { problem } = task;
   const { ws, meter } = problem;
   const schedule = await scheduleFor(task);
@@ -162,32 +165,39 @@ async function solve(task: Task, start: Block): Promise<Outcome> {
     basis = await meter.time(ws, 'filter', () => applyFilter(ws, operatorOf(problem), schedule.opening(), random));
     ws.free(random);
   }
-  return iterate(task, schedule, await rayleighRitz(problem, await condition(problem, basis)), false);
+  return iterate(task, schedule, await rayleighRitz(problem, await shiftedCholQR(problem, basis)), false);
 }
 
-async function refine(task: Task, basis: Block): Promise<Outcome> {
-  const { problem, goal } = task;
+async function refine(task: Task, basis: Block): Promise<SolverResult> {
+  const { problem, criterion } = task;
   const { ws } = problem;
-  const single = precisionOf(basis) === 'single' && goal.tol >= SINGLE_TOLERANCE;
+  const single = precisionOf(basis) === 'single' && criterion.tol >= SINGLE_TOLERANCE;
   const ready = single || precisionOf(basis) === problem.precision ? basis : pick(ws, basis, undefined, 'double');
   if (ready !== basis) ws.free(basis);
   const pairs = await rayleighRitz(problem, ready);
-  const verdict = assess(goal, pairs);
-  const whole = goal.target.kind === 'interval' || verdict.wanted.length === goal.target.k;
+  const convergence = testConvergence(criterion, pairs);
+  const whole = criterion.target.kind === 'interval' || convergence.wanted.length === criterion.target.k;
   const settled = precisionOf(pairs.vectors) === problem.precision || singleSuffices(task, pairs);
-  if (whole && settled && verdict.pending.length === 0) return { pairs, verdict, status: 'converged' };
+  if (whole && settled && convergence.unconverged.length === 0) return { pairs, convergence, status: 'converged' };
 
-  const refining: Task = { ...task, stage: task.stage === 'checking' ? 'checking' : 'refining' };
-  if (!report(refining, verdict)) return { pairs, verdict, status: 'limit' };
+  beginRefining(task, 'chebyshev');
+  if (report(task, standingOf(task, pairs, convergence))) return { pairs, convergence, status: 'limit' };
   const schedule = await scheduleFor(task);
   const wider = padded(problem, pairs.vectors, schedule.columns, precisionOf(pairs.vectors));
   ws.free(blocksOf(pairs));
-  return iterate(refining, schedule, await rayleighRitz(problem, wider), true);
+  return iterate(task, schedule, await rayleighRitz(problem, wider), true);
 }
 
 export const subspaceIteration: Solver = { solve, refine, check: 'filter' };
 
 /** A solver made of a method that finds a basis as accurate as it can, and subspace iteration to finish it. */
-export function refinedByFilter(method: (task: Task, start: Block) => Promise<Block>): Solver {
-  return { ...subspaceIteration, solve: async (task, start) => refine(task, await method(task, start)) };
+export function refinedByFilter(findBasis: (task: Task, start: Block) => Promise<Block>): Solver {
+  return { ...subspaceIteration, solve: async (task, start) => refine(task, await findBasis(task, start)) };
 }
+
+export const method: MethodDefinition = {
+  targets: ALL_TARGETS,
+  mass: 'definite',
+  bytes: subspaceBytes,
+  solver: () => subspaceIteration,
+};

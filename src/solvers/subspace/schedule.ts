@@ -1,8 +1,9 @@
 // What subspace iteration asks of the part that chooses its filters.
 import type { Problem } from '../../block/problem.ts';
 import type { Pairs } from '../../block/residuals.ts';
+import { ritzBytes } from '../../cost/model.ts';
 import type { Filter } from '../../filters/filter.ts';
-import type { Verdict } from '../../spectrum/convergence.ts';
+import type { Convergence } from '../../spectrum/convergence.ts';
 
 export interface Pass {
   /** The filter of each group of panels (see `groupsOf`). None locks the group: it stays as it is. */
@@ -24,28 +25,31 @@ export interface Pass {
 export interface Schedule {
   /** The width that the block should have now. */
   readonly columns: number;
-  /** The largest residual that is worth pursuing without proof of an eigenvalue. See `assess`. */
+  /** The largest residual that is worth pursuing without proof of an eigenvalue. See `testConvergence`. */
   readonly reach: number;
   /** Whether the block has been filtered enough for every wanted eigenvector to have shown itself. */
   readonly thorough: boolean;
   /** The filter for a random block. */
   opening(): Filter;
-  next(pairs: Pairs, verdict: Verdict): Pass;
+  next(pairs: Pairs, convergence: Convergence): Pass;
   /** Widens the block, and is false if it cannot. */
   grow(): boolean;
 }
 
-/** A block for `count` wanted pairs. The spare columns set the rate of convergence. */
-export function withSpares(count: number, share: number): number {
+/** A block for `count` wanted pairs. The guard columns set the rate of convergence. */
+export function withGuards(count: number, share: number): number {
   return 8 * Math.ceil((count + Math.max(10, share * count)) / 8);
 }
 
-/** Bytes for each entry of the block: two copies in double precision, and a residual in single. */
-export const BYTES_PER_ENTRY = 20;
+/** The share of guard vectors at an end of the spectrum. */
+export const GUARD_SHARE = 0.3;
 
-/** The widest block that the problem and the engine's memory allow. */
-export function mostColumns({ ws, rows, dimension }: Problem): number {
-  return Math.min(dimension, Math.floor((0.8 * ws.engine.memoryLimit) / (BYTES_PER_ENTRY * rows)));
+/** The width past which a cluster is not worth taking in. */
+export const widest = (count: number): number => 4 * count + 600;
+
+/** The widest block that the problem allows, and the engine's memory with a fifth to spare. */
+export function mostColumns(problem: Problem): number {
+  return Math.min(problem.dimension, Math.floor((0.8 * problem.ws.engine.memoryLimit) / ritzBytes(problem, 1)));
 }
 
 /** The most that one pass in f32 can take off a residual. */

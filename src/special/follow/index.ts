@@ -3,7 +3,7 @@ import { column, type Dense } from '../../dense/matrix.ts';
 import { multiplyTransposed } from '../../dense/multiply.ts';
 import { dot, mix } from '../../dense/vector.ts';
 import { check, invalid } from '../../request/checks.ts';
-import { checkOptions } from '../../request/request.ts';
+import { readRequest } from '../../request/request.ts';
 import type { EigenResult, EigshOptions, RunOptions } from '../../request/types.ts';
 import type { MatrixInput } from '../../sparse/convert.ts';
 import type { CsrMatrix } from '../../sparse/csr.ts';
@@ -83,7 +83,7 @@ export async function followEigenpairs(
   const started = performance.now();
   checkSpecialOptions(options, OPTIONS);
   const { onPoint, ...request } = options;
-  checkOptions(request);
+  readRequest(request);
   check('onPoint', onPoint, (callback) => typeof callback === 'function', 'a function');
   if (typeof family !== 'function') throw invalid('The first argument must be a function from t to a matrix.');
   const ts = Array.from(parameters ?? []);

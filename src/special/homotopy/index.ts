@@ -1,5 +1,6 @@
 import { eigsh } from '../../api/eigsh.ts';
-import { addStats, resultOf } from '../../driver/result.ts';
+import { addStats } from '../../driver/monitor.ts';
+import { resultOf } from '../../driver/result.ts';
 import { WebeigsError } from '../../errors.ts';
 import { checkWhole, invalid } from '../../request/checks.ts';
 import type { EigenResult, Stats } from '../../request/types.ts';

@@ -1,7 +1,7 @@
-import { triangleOf } from '../geometry/edges.ts';
-import { gradientOf, meanProduct, type Space } from '../elements/space.ts';
 import { fieldOf, readCorners } from '../elements/fields.ts';
+import { gradientOf, meanProduct, type Space } from '../elements/space.ts';
 import { fluxOf } from '../equations/materials.ts';
+import { triangleOf } from '../geometry/edges.ts';
 import { areaOf, barycentricGradients, sideVector, squaredDiameter, triangleCount } from '../geometry/mesh.ts';
 
 /**

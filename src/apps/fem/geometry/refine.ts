@@ -1,15 +1,7 @@
 import { check } from '../../../request/checks.ts';
 import { type Edges, findEdges, midpointOf, triangleOf } from './edges.ts';
-import {
-  barycentricCoordinates,
-  longestSide,
-  type PlaneMesh,
-  type PlaneMeshInput,
-  pointAt,
-  requireRoomFor,
-  toPlaneMesh,
-  triangleCount,
-} from './mesh.ts';
+import type { PlaneMesh, PlaneMeshInput } from './mesh.ts';
+import { barycentricCoordinates, longestSide, pointAt, requireRoomFor, toPlaneMesh, triangleCount } from './mesh.ts';
 
 /** A finer mesh. The old vertices keep their numbers. */
 export interface Refinement {

@@ -13,8 +13,10 @@ export interface HostPencil {
 
 /** A shift beyond every finite eigenvalue that double precision can tell from an infinite one. */
 const FAR = 1e13;
-/** No shift short of this is drowned by the rounding errors of a singular mass. */
+/** No shift short of this is lost in the rounding errors of a singular mass. */
 const NEAR = 1e4;
+/** As many as a double has bits. */
+const MAX_HALVINGS = 53;
 
 /** Factorisations of K - shift M on one ordering, and the eigenvalue counts that Sylvester's law reads from them. */
 export class Factoriser {
@@ -93,18 +95,30 @@ export class Factoriser {
     return singularMass ? count > 0 && count === (await this.countBelow(Infinity)) : count === matrix.rows;
   }
 
-  /** A point just above the largest eigenvalue, which lies in the range. Just means beside its distance from `lo`. */
-  async topWithin([lo, hi]: Range): Promise<number> {
-    // Bisecting this function of the shift halves an exponent as readily as a distance.
-    const spread = (shift: number): number => Math.asinh(1e16 * Math.max(-FAR, Math.min(shift, FAR)));
-    let [below, above] = [lo, Math.min(hi, FAR)];
-    const enough = (): boolean => above - below <= (lo > -Infinity ? below - lo : 1e-3 * Math.abs(above));
-    for (let halvings = 0; halvings < 50 && !enough(); halvings++) {
-      const middle = Math.sinh((spread(below) + spread(above)) / 2) / 1e16;
-      if (await this.isAboveAll(middle)) above = middle;
+  /**
+   * Narrows a range around the point where the count below first `reaches` something, until it is `narrow` enough. The
+   * scale is logarithmic beyond `unit` from `origin`, as a stiff spectrum is, so a step may halve an exponent.
+   */
+  async bisect(
+    range: Range,
+    reaches: (shift: number) => Promise<boolean>,
+    narrow: (range: Range) => boolean,
+    { origin, unit } = { origin: 0, unit: 1e-16 },
+  ): Promise<Range> {
+    const stretch = (shift: number): number => Math.asinh((Math.max(-FAR, Math.min(shift, FAR)) - origin) / unit);
+    let [below, above] = range;
+    for (let halvings = 0; halvings < MAX_HALVINGS && !narrow([below, above]); halvings++) {
+      const middle = origin + unit * Math.sinh((stretch(below) + stretch(above)) / 2);
+      if (await reaches(middle)) above = middle;
       else below = middle;
     }
-    return above;
+    return [below, above];
+  }
+
+  /** A point just above the largest eigenvalue, which lies in the range. Just means beside its distance from `lo`. */
+  async topWithin([lo, hi]: Range): Promise<number> {
+    const narrow = ([below, above]: Range) => above - below <= (lo > -Infinity ? below - lo : 1e-3 * Math.abs(above));
+    return (await this.bisect([lo, Math.min(hi, FAR)], (shift) => this.isAboveAll(shift), narrow))[1];
   }
 
   /** The number of eigenvalues in a range, whose ends should be clear of them by more than rounding. */

@@ -1,5 +1,6 @@
 // How wide a band a filter should pass around interior eigenvalues. A narrow one takes a high degree, and a wide one
 // takes in more eigenvalues; clusters and gaps move the balance, so it is found from the density of states.
+import { productSeconds } from '../cost/model.ts';
 import { widthOf } from '../engine/engine.ts';
 import { type Band, bandOf } from '../filters/chebyshev.ts';
 import { angleOf, bisect, clip, type Range } from '../filters/filter.ts';
@@ -7,18 +8,23 @@ import { countingFunction } from '../spectrum/density.ts';
 import { MAX_MOMENTS, PROBES } from '../spectrum/estimate.ts';
 import type { Task } from './task.ts';
 
+/** The share of a solve that a sharper density may cost: little, once it resolves the passband. */
+const SHARPENING = { resolved: 0.004, blurred: 0.12 };
+/** A passband is at least this much wider than what is wanted, so that the filter still grows at the edges. */
+export const LEAST_WIDENING = 1.12;
+
 /** The counts leave out what is locked. */
-export interface Window {
+export interface Passband {
   /** Where the wanted eigenvalues are, within the spectrum's bounds, and about how many. */
   readonly range: Range;
   readonly count: number;
   /** A band around them, and about how many eigenvalues it holds. */
-  readonly lobe: Band;
+  readonly passband: Band;
   readonly held: number;
 }
 
 /** The wanted range: for the k nearest, as far as the density shows it. */
-function wantedRange({ problem, goal: { target } }: Task, bounds: Range, below: (angle: number) => number): Range {
+function wantedRange({ problem, criterion: { target } }: Task, bounds: Range, below: (angle: number) => number): Range {
   if (target.kind === 'interval') return clip(target.interval, bounds);
   const centre = target.kind === 'near' ? target.centre : bounds[0];
   const around = (radius: number): Range => clip([centre - radius, centre + radius], bounds);
@@ -28,10 +34,10 @@ function wantedRange({ problem, goal: { target } }: Task, bounds: Range, below: 
   return around(bisect(0, farthest, (radius) => holds(around(radius)), 30));
 }
 
-/** The window of least `cost`, in arithmetic operations. The density is sharpened for as long as that may pay. */
-export async function cheapestWindow(task: Task, cost: (window: Window) => number): Promise<Window> {
-  const { problem, goal, spectrum } = task;
-  const { target } = goal;
+/** The passband of least `cost`, in seconds. The density is sharpened for as long as that may pay. */
+export async function cheapestPassband(task: Task, cost: (candidate: Passband) => number): Promise<Passband> {
+  const { problem, criterion, spectrum } = task;
+  const { target } = criterion;
   const locked = widthOf(problem.locked);
   for (let degree = 64, lastCore = Infinity; ; degree *= 3) {
     const moments = await spectrum.density(degree);
@@ -48,33 +54,37 @@ export async function cheapestWindow(task: Task, cost: (window: Window) => numbe
     const surplus = target.kind === 'near' && degree > 500 && core > 0.9 * lastCore ? Math.max(0, core - count) : 0;
     lastCore = core;
 
-    const candidates: Window[] = [];
-    for (let half = Math.max(1.12 * wantedHalf, resolution); candidates.length === 0 || half < 4; half *= 1.07) {
+    const candidates: Passband[] = [];
+    for (
+      let half = Math.max(LEAST_WIDENING * wantedHalf, resolution);
+      candidates.length === 0 || half < 4;
+      half *= 1.07
+    ) {
       const held = Math.min(problem.dimension, Math.max(count, within(half + resolution / 4) - surplus));
-      candidates.push({ range, count, lobe: { middle, half }, held });
+      candidates.push({ range, count, passband: { middle, half }, held });
     }
     const costs = candidates.map(cost);
     const least = Math.min(...costs);
     const best = candidates[costs.indexOf(least)];
-    const sharpening = 3 * degree * (PROBES / 2) * problem.flops;
-    const resolved = best.lobe.half > 2.5 * resolution;
-    if (sharpening > (resolved ? 0.004 : 0.12) * least || 3 * degree > MAX_MOMENTS) return best;
+    const sharpening = productSeconds(problem, (3 * degree * PROBES) / 2);
+    const resolved = best.passband.half > 2.5 * resolution;
+    if (sharpening > SHARPENING[resolved ? 'resolved' : 'blurred'] * least || 3 * degree > MAX_MOMENTS) return best;
   }
 }
 
 /**
- * The window of an interval that is stretched to an end of the spectrum, if one is near. It holds more eigenvalues, but
+ * The passband of an interval that is stretched to an end of the spectrum, if one is near. It holds more eigenvalues, but
  * a filter has twice the resolution there.
  */
-export async function windowFromEnd(
+export async function passbandFromEnd(
   task: Task,
-  { range, lobe }: Window,
-  cost: (window: Window) => number,
-): Promise<Window | undefined> {
-  if (task.goal.target.kind !== 'interval') return undefined;
+  { range, passband }: Passband,
+  cost: (candidate: Passband) => number,
+): Promise<Passband | undefined> {
+  if (task.criterion.target.kind !== 'interval') return undefined;
   const [bottom, top] = await task.spectrum.bounds();
-  const distance = Math.min(lobe.middle, Math.PI - lobe.middle);
-  if (distance === 0 || distance > 2 * lobe.half) return undefined;
-  const interval: Range = lobe.middle < Math.PI / 2 ? [bottom, range[1]] : [range[0], top];
-  return cheapestWindow({ ...task, goal: { ...task.goal, target: { kind: 'interval', interval } } }, cost);
+  const distance = Math.min(passband.middle, Math.PI - passband.middle);
+  if (distance === 0 || distance > 2 * passband.half) return undefined;
+  const interval: Range = passband.middle < Math.PI / 2 ? [bottom, range[1]] : [range[0], top];
+  return cheapestPassband({ ...task, criterion: { ...task.criterion, target: { kind: 'interval', interval } } }, cost);
 }

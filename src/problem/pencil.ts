@@ -1,0 +1,71 @@
+// The caller's matrices, scaled on the host. One call may put them on several engines in turn.
+import type { Factoriser, HostPencil } from '../block/factoriser.ts';
+import type { Within } from '../block/problem.ts';
+import { WebeigsError } from '../errors.ts';
+import { clip, type Range } from '../filters/filter.ts';
+import { type CsrMatrix, rowSizes } from '../sparse/csr.ts';
+import type { Input } from './input.ts';
+import type { MassSpectrum } from './mass.ts';
+import { type Scaling, scaleMass, scaleMatrix, scaleRange } from './scaling.ts';
+
+export interface Pencil {
+  readonly input: Input;
+  readonly rows: number;
+  /** An operator's size is not known until it has been applied, so its `scale` here is only a sign. */
+  readonly scaling: Scaling;
+  /** K, to be multiplied by the scale. An operator has none. */
+  readonly matrix?: CsrMatrix;
+  /** M, unless the scaling has made it the identity, and how many of its rows are zero. */
+  readonly mass?: { readonly matrix: CsrMatrix; readonly emptyRows: number };
+  /** Gershgorin's interval of the scaled K. */
+  readonly discs?: Range;
+  readonly grading?: { readonly sizes: Float64Array; readonly ratio: number };
+  /** What the first engine has learnt, for the next. */
+  massSpectrum?: MassSpectrum;
+  factors?: Within<Factoriser>;
+}
+
+/** Rows that differ in size by more than this make a matrix graded. */
+const GRADED = 1e3;
+
+function gradingOf(matrix: CsrMatrix): Pencil['grading'] {
+  const sizes = rowSizes(matrix);
+  const filled = sizes.filter((size) => size > 0);
+  const largest = filled.reduce((max, size) => Math.max(max, size), 0);
+  if (filled.every((size) => GRADED * size > largest)) return undefined;
+  // A few stray rows do not make a matrix graded.
+  const ratio = largest / filled.sort()[Math.min(filled.length >> 6, 8)];
+  return ratio > GRADED ? { ratio, sizes } : undefined;
+}
+
+/** With `negate`, the largest eigenvalues become the smallest. */
+export function pencilOf(input: Input, negate = false): Pencil {
+  const rows = input.order * input.copies;
+  const sign = negate ? -1 : 1;
+  const { roots, mass } = input.mass ? scaleMass(input.mass) : { roots: undefined, mass: undefined };
+  if (!input.matrix) return { input, rows, mass, scaling: { shift: 0, scale: sign, roots } };
+  const { scaling, matrix, enclosure } = scaleMatrix(input.matrix, roots, sign, !mass);
+  // The spectrum of a normalised Laplacian is in [0, 2], while Gershgorin's discs grow with the degrees.
+  const known = input.graph?.normalized && !input.mass ? scaleRange(scaling, [-1e-13, 2 + 1e-13]) : enclosure;
+  return { input, rows, scaling, matrix, mass, discs: clip(enclosure, known), grading: gradingOf(matrix) };
+}
+
+/** Ordering is costly, so after giving up it is tried again only for a limit this many times as high. */
+const RETRY_FACTOR = 4;
+
+export function factorsOf(pencil: HostPencil, signal?: AbortSignal): Within<Factoriser> {
+  let made: Factoriser | undefined;
+  let refusedAt = 0;
+  return async (maxFlops = Infinity) => {
+    if (!made && maxFlops > RETRY_FACTOR * refusedAt) {
+      const { Factoriser } = await import('../block/factoriser.ts');
+      try {
+        made = Factoriser.within(pencil, maxFlops, signal);
+      } catch (error) {
+        if (maxFlops === Infinity || !(error instanceof WebeigsError && error.code === 'TOO_LARGE')) throw error;
+      }
+      refusedAt = maxFlops;
+    }
+    return made && (maxFlops === Infinity || (made.analysis.flops <= maxFlops && made.fits)) ? made : undefined;
+  };
+}

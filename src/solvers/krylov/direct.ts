@@ -1,0 +1,79 @@
+// Lanczos on the matrix itself, for the smallest eigenvalues. Its methods differ in how they restart.
+import { times } from '../../block/operator.ts';
+import { epsilonOf, massTimes, operatorOf, type Problem } from '../../block/problem.ts';
+import { measure } from '../../block/residuals.ts';
+import { blockBytes, productSeconds } from '../../cost/model.ts';
+import { identity } from '../../dense/matrix.ts';
+import type { Block } from '../../engine/engine.ts';
+import { type Convergence, testConvergence } from '../../spectrum/convergence.ts';
+import { subspaceIteration } from '../subspace/iteration.ts';
+import { countOf, type MethodDefinition, type SolverResult, type Task } from '../task.ts';
+import type { RitzPairs } from './decomposition.ts';
+import { restartedLanczos, type Scheme } from './restart.ts';
+
+/** What a method adds to the operator. It may ask for residuals that are `tighter` than the criterion's. */
+export type DirectScheme = Pick<Scheme, 'precision' | 'blockSize' | 'restart'> & { readonly tighter?: number };
+
+/** The loss of orthogonality that an answer in double precision may have. */
+const MAX_DRIFT = 2e-12;
+
+export function testRitz({ criterion }: Task, { values, residuals }: RitzPairs): Convergence {
+  return testConvergence(criterion, { values, residuals, reported: residuals });
+}
+
+/** Whether the rounding errors of all the restarts have left the vectors orthonormal. */
+async function stillOrthonormal(problem: Problem, x: Block): Promise<boolean> {
+  const { ws } = problem;
+  const [{ rows, data }] = await ws.scope(async () => ws.read(ws.gram(x, await massTimes(problem, x))));
+  const allowed = Math.max(MAX_DRIFT, 16 * epsilonOf(problem));
+  return identity(rows).data.every((entry, i) => Math.abs(data[i] - entry) <= allowed);
+}
+
+/** Runs a scheme, and leaves what it cannot reach to subspace iteration. */
+export async function solveDirectly(task: Task, scheme: DirectScheme, start: Block): Promise<SolverResult> {
+  const { problem, criterion } = task;
+  const operator = operatorOf(problem);
+  const tolerances = (values: Float64Array, ritz: RitzPairs): Float64Array => {
+    const { excess } = testRitz(task, ritz);
+    return values.map((_, j) => ritz.residuals[j] / (excess[j] * (scheme.tighter ?? 1)) || 0);
+  };
+  const { vectors, values, status } = await restartedLanczos(
+    task,
+    {
+      ...scheme,
+      count: countOf(task),
+      apply: (x) => times(problem.ws, operator, x),
+      seconds: productSeconds(problem, 1),
+      sortKey: (value) => -value,
+      tolerances,
+    },
+    start,
+  );
+  // Measuring is enough, without the second copy of the vectors that Rayleigh-Ritz would take.
+  const sound = scheme.precision === problem.precision && (await stillOrthonormal(problem, vectors));
+  if (sound || status === 'limit') {
+    const pairs = await measure(problem, vectors, values);
+    const convergence = testConvergence(criterion, pairs);
+    if (sound && convergence.unconverged.length === 0) return { pairs, convergence, status: 'converged' };
+    if (status === 'limit') return { pairs, convergence, status };
+    problem.ws.free(pairs.residualBlock);
+  }
+  return subspaceIteration.refine(task, vectors);
+}
+
+/** The method of a scheme for the k smallest. It holds its basis, three blocks, and then the residuals. */
+export function directMethod(schemeFor: (task: Task, k: number) => Required<Pick<Scheme, 'restart'>> & DirectScheme) {
+  return {
+    targets: ['smallest'],
+    mass: 'definite',
+    bytes(task, k) {
+      const { restart, blockSize, precision } = schemeFor(task, k);
+      const columns = Math.min(task.problem.dimension, restart.basisSize + 3 * blockSize);
+      return blockBytes(task.problem, columns, precision) + blockBytes(task.problem, k, 'single');
+    },
+    solver: () => ({
+      ...subspaceIteration,
+      solve: (task, x) => solveDirectly(task, schemeFor(task, countOf(task)), x),
+    }),
+  } satisfies MethodDefinition;
+}
