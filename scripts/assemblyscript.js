@@ -1,5 +1,6 @@
 // A Vite plugin: `import bytes from './entry.ts?wasm'` compiles AssemblyScript and inlines the binary, so that a
-// user's bundler has no asset to find. `?wasm-shared` builds the same source for a memory shared between threads.
+// user's bundler has no asset to find. `?wasm-shared` builds the same source for a memory shared between threads,
+// and either with `-fma` at its end builds it with relaxed SIMD, which makes `madd` of assembly/madd.ts fused.
 import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync, readFileSync, renameSync } from 'node:fs';
 import { dirname, join, relative, resolve } from 'node:path';
@@ -9,7 +10,7 @@ const root = fileURLToPath(new URL('..', import.meta.url));
 const cache = join(root, 'node_modules/.cache/webeigs/wasm');
 const PREFIX = '\0assemblyscript:';
 const FLAGS = '-O3 --noAssert --runtime stub --use abort= --importMemory --enable simd --maximumMemory 65536';
-const SHARED_FLAGS = '--enable threads --sharedMemory';
+const VARIANT_FLAGS = { wasm: FLAGS, shared: '--enable threads --sharedMemory', fma: '--enable relaxed-simd' };
 
 /** The entry and every file that it reaches through relative imports. */
 function sourcesOf(entry) {
@@ -25,8 +26,8 @@ function sourcesOf(entry) {
   return files;
 }
 
-async function compile(entry, shared) {
-  const flags = (shared ? `${FLAGS} ${SHARED_FLAGS}` : FLAGS).split(' ');
+async function compile(entry, kind) {
+  const flags = kind.split('-').flatMap((word) => VARIANT_FLAGS[word].split(' '));
   const hash = createHash('sha256').update([entry, ...flags].join());
   for (const file of sourcesOf(entry)) hash.update(readFileSync(file));
   const target = join(cache, `${hash.digest('hex').slice(0, 24)}.wasm`);
@@ -56,13 +57,13 @@ export function assemblyScript() {
     name: 'assemblyscript',
     enforce: 'pre',
     resolveId(source, importer) {
-      const [, path, kind] = source.match(/^(.*)\.ts\?(wasm|wasm-shared)$/) ?? [];
+      const [, path, kind] = source.match(/^(.*)\.ts\?(wasm(?:-shared)?(?:-fma)?)$/) ?? [];
       return kind ? `${PREFIX}${kind}:${relative(root, resolve(dirname(importer), path))}` : null;
     },
     async load(id) {
       if (!id.startsWith(PREFIX)) return null;
       const [, kind, path] = id.slice(PREFIX.length).match(/^([^:]+):(.*)$/);
-      return moduleOf(await compile(join(root, `${path}.ts`), kind === 'wasm-shared'));
+      return moduleOf(await compile(join(root, `${path}.ts`), kind));
     },
   };
 }

@@ -15,3 +15,9 @@ declare module '*?wasm-shared' {
   const bytes: () => Uint8Array<ArrayBuffer>;
   export default bytes;
 }
+
+/** Either of those with a fused multiply-add, for where `hasFma` of threads/compile.ts holds. */
+declare module '*-fma' {
+  const bytes: () => Uint8Array<ArrayBuffer>;
+  export default bytes;
+}

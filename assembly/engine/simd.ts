@@ -1,9 +1,5 @@
 // Vector arithmetic that is generic in the precision T, which is f32 or f64.
-
-/** sum + a b, lane by lane. */
-export function madd<T>(sum: v128, a: v128, b: v128): v128 {
-  return v128.add<T>(sum, v128.mul<T>(a, b));
-}
+export { madd } from '../madd';
 
 /** Zeros the lanes that are about to become subnormal, which some processors multiply a hundred times more slowly. */
 export function flushTiny<T>(lanes: v128): v128 {

@@ -1,5 +1,6 @@
 import { canSleep, startThread } from '#host/threads';
 import { WebeigsError } from '../errors.ts';
+import { compile, hasFma } from './compile.ts';
 import { Heap, PAGE_BYTES } from './heap.ts';
 
 /** The exports of assembly/engine/index.ts that the calling thread uses. */
@@ -49,6 +50,14 @@ function createMemory(threads: number): { memory: WebAssembly.Memory; pages: num
   }
 }
 
+function loadKernels(shared: boolean) {
+  if (hasFma())
+    return shared
+      ? import('../../assembly/engine/index.ts?wasm-shared-fma')
+      : import('../../assembly/engine/index.ts?wasm-fma');
+  return shared ? import('../../assembly/engine/index.ts?wasm-shared') : import('../../assembly/engine/index.ts?wasm');
+}
+
 /** The compiled kernels, their memory, and the threads that run them. The calling thread is one of those. */
 export class Team {
   readonly heap: Heap;
@@ -57,11 +66,9 @@ export class Team {
   private sharedMilliseconds = 0;
 
   static async create(threads: number): Promise<Team> {
-    const binary = await (threads > 1
-      ? import('../../assembly/engine/index.ts?wasm-shared')
-      : import('../../assembly/engine/index.ts?wasm'));
+    const module = compile((await loadKernels(threads > 1)).default());
     const { memory, pages } = createMemory(threads);
-    const { module, instance } = await WebAssembly.instantiate(binary.default(), { env: { memory } });
+    const instance = new WebAssembly.Instance(module, { env: { memory } });
     return new Team(threads, module, instance.exports as unknown as Exports, memory, pages);
   }
 
