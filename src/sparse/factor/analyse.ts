@@ -1,5 +1,6 @@
 import binary from '../../../assembly/factor/analysis.ts?wasm';
 import type { CsrMatrix } from '../csr.ts';
+import { estimateFill, type Fill } from './estimate.ts';
 import { type Address, Instance } from './instance.ts';
 
 /** How to factorise the matrices of one pattern, and what that will cost if no pivot is delayed. */
@@ -30,20 +31,29 @@ const ENTRY_BYTES = 16;
 /** The most right-hand sides for one pass over L. A factor has room for two copies of them. */
 export const SOLVE_WIDTH = 8;
 
+/** The most that `estimateFill` was seen to err, on a graph with hubs, is under this factor. */
+const ESTIMATE_MARGIN = 1000;
+
+export interface AnalysisOptions {
+  /** The analysis gives up as soon as it is clear that the factorisation would take more. */
+  readonly maxFlops: number;
+  /** What `estimateFill` gave, if it has been called. */
+  readonly estimate?: Fill;
+}
+
 let compiled: WebAssembly.Module | undefined;
 
 /**
  * Finds a fill-reducing order for a symmetric pattern, without forming the fill. The result serves every symmetric
  * matrix whose nonzeros lie within that pattern and the diagonal.
- *
- * With `maxFlops`, it returns undefined as soon as it is clear that the factorisation would take more.
  */
 export function analyse(pattern: CsrMatrix): Analysis;
-export function analyse(pattern: CsrMatrix, limit: { maxFlops: number }): Analysis | undefined;
-export function analyse(
-  { rows, indptr, indices }: CsrMatrix,
-  { maxFlops } = { maxFlops: Infinity },
-): Analysis | undefined {
+export function analyse(pattern: CsrMatrix, options: AnalysisOptions): Analysis | undefined;
+export function analyse(pattern: CsrMatrix, options?: AnalysisOptions): Analysis | undefined {
+  const { rows, indptr, indices } = pattern;
+  const { maxFlops = Infinity, estimate } = options ?? {};
+  const hopeless = ESTIMATE_MARGIN * maxFlops;
+  if (rows ** 3 / 3 > hopeless && (estimate ?? estimateFill(pattern)).flops > hopeless) return undefined;
   compiled ??= new WebAssembly.Module(binary());
   const matrixBytes = ROW_BYTES * rows + ENTRY_BYTES * indices.length;
   const instance = new Instance<Exports>(compiled, matrixBytes);
