@@ -1,73 +1,9 @@
-// Shares a range of tasks between threads. Each thread is dealt a contiguous part, so that it meets the same rows in
-// every round and finds them in its cache. When that is done it steals from the far end of the others' parts, so a
-// thread that is asleep, late or descheduled holds up no more than the one task it has begun.
+import { share as shareKernel } from '../threads/team';
 import { KERNELS } from './kernels';
 
-// The control block, as offsets. Words that different threads write lie in different cache lines.
-/** Set by the host when a worker has died. The next word is the host's too. */
-const FAILED: usize = 0;
-const KERNEL: usize = 8;
-const JOB: usize = 12;
-const ROUND: usize = 16;
-const THREADS: usize = 20;
-/** Counts the calls of `share`. Workers wait for it to change. */
-const EPOCH: usize = 24;
-const SLEEPERS: usize = 128;
-const UNFINISHED: usize = 256;
-const CALLER_SLEEPS: usize = 260;
-/** For each thread, a u64: the next task of its part in the low half, and the part's end in the high half. */
-const PARTS: usize = 384;
-const PART_BYTES: usize = 128;
+export { serve } from '../threads/team';
 
-/** How often a waiting thread polls before it sleeps: from about a microsecond to a few hundred. */
-const MIN_SPINS = 1 << 12;
-const MAX_SPINS = 1 << 19;
-
-/** Takes a task from the front or the back of a part. Returns -1 if it has none. */
-function claim(part: usize, front: bool): i32 {
-  while (true) {
-    const state = atomic.load<u64>(part);
-    const next = i32(state);
-    const end = i32(state >> 32);
-    if (next >= end) return -1;
-    if (atomic.cmpxchg<u64>(part, state, front ? state + 1 : state - (u64(1) << 32)) === state)
-      return front ? next : end - 1;
-  }
-}
-
-/** Runs tasks until none is left to claim. */
-function work(control: usize, thread: usize, scratch: usize): void {
-  const threads = max(atomic.load<u32>(control + THREADS) as usize, thread + 1);
-  let done = 0;
-  for (let i: usize = 0; i < threads; i++) {
-    const part = control + PARTS + ((thread + i) % threads) * PART_BYTES;
-    for (let task = claim(part, i === 0); task >= 0; task = claim(part, i === 0)) {
-      // Read after the claim: only an unfinished task keeps the caller from moving on to another job.
-      const kernel = unchecked(KERNELS[load<i32>(control + KERNEL)]);
-      kernel(load<usize>(control + JOB), task, load<usize>(control + ROUND), scratch);
-      done++;
-    }
-  }
-  if (done > 0 && atomic.sub<i32>(control + UNFINISHED, done) === done && atomic.load<i32>(control + CALLER_SLEEPS)) {
-    atomic.notify(control + UNFINISHED, 1);
-  }
-}
-
-/** Waits for the tasks that workers have begun. Returns false if a worker has died. */
-function join(control: usize, canSleep: bool): bool {
-  for (let spins: i64 = 0; !atomic.load<i32>(control + FAILED); spins++) {
-    const unfinished = atomic.load<i32>(control + UNFINISHED);
-    if (unfinished === 0) return true;
-    if (canSleep && spins > MAX_SPINS / 4) {
-      atomic.store<i32>(control + CALLER_SLEEPS, 1);
-      atomic.wait<i32>(control + UNFINISHED, unfinished, 100_000_000);
-      atomic.store<i32>(control + CALLER_SLEEPS, 0);
-    }
-  }
-  return false;
-}
-
-/** Like `run`, with the help of the workers. The caller is thread 0. Returns false if a worker has died. */
+/** Like `run`, with the help of the workers. Returns false if one of them has trapped. */
 export function share(
   kernel: i32,
   job: usize,
@@ -79,42 +15,5 @@ export function share(
   threads: usize,
   canSleep: bool,
 ): bool {
-  if (!ASC_FEATURE_THREADS) return false;
-  store<i32>(control + KERNEL, kernel);
-  store<usize>(control + JOB, job);
-  store<usize>(control + ROUND, round);
-  store<usize>(control + THREADS, threads);
-  store<usize>(control + UNFINISHED, end - first);
-  for (let thread: usize = 0; thread < threads; thread++) {
-    const from = first + ((end - first) * thread + threads - 1) / threads;
-    const to = first + ((end - first) * (thread + 1) + threads - 1) / threads;
-    atomic.store<u64>(control + PARTS + thread * PART_BYTES, u64(from) | (u64(to) << 32));
-  }
-  atomic.add<i32>(control + EPOCH, 1);
-  if (atomic.load<i32>(control + SLEEPERS)) atomic.notify(control + EPOCH, i32(end - first - 1));
-  work(control, 0, scratch);
-  return join(control, canSleep);
-}
-
-/** A worker's life. It polls for less time when polling fails, as it does when threads outnumber free cores. */
-export function serve(control: usize, thread: usize, scratch: usize): void {
-  if (!ASC_FEATURE_THREADS) return;
-  let patience = MAX_SPINS;
-  while (true) {
-    const epoch = atomic.load<i32>(control + EPOCH);
-    work(control, thread, scratch);
-    if (poll(control + EPOCH, epoch, patience)) patience = min(4 * patience, MAX_SPINS);
-    else {
-      patience = max(patience / 2, MIN_SPINS);
-      atomic.add<i32>(control + SLEEPERS, 1);
-      atomic.wait<i32>(control + EPOCH, epoch, -1);
-      atomic.sub<i32>(control + SLEEPERS, 1);
-    }
-  }
-}
-
-/** Whether a word changes from `value` within so many looks. */
-function poll(word: usize, value: i32, spins: i32): bool {
-  for (let i = 0; i < spins; i++) if (atomic.load<i32>(word) !== value) return true;
-  return false;
+  return shareKernel(unchecked(KERNELS[kernel]), job, round, first, end, scratch, control, threads, canSleep);
 }

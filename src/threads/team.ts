@@ -1,7 +1,8 @@
-import { canSleep, startThread } from '#host/threads';
+import { canSleep } from '#host/threads';
 import { WebeigsError } from '../errors.ts';
 import { compile, hasFma } from './compile.ts';
 import { Heap, PAGE_BYTES } from './heap.ts';
+import { Crew, startedThreads } from './pool.ts';
 
 /** The exports of assembly/engine/index.ts that the calling thread uses. */
 interface Exports {
@@ -9,32 +10,15 @@ interface Exports {
   share(...args: [...Parameters<Exports['run']>, control: number, threads: number, canSleep: number]): number;
 }
 
-/** The control block of assembly/engine/team.ts has room for this many. */
-export const MAX_THREADS = 256;
-
 // Memory begins with a page for the module's constants, a page for the control block, and a page of scratch for each
 // thread. The last page stays empty, so that the end of every allocation fits 32 bits.
 const CONTROL = PAGE_BYTES;
-/** The first words of the control block: whether a worker has died, and how many are ready. */
-const [FAILED, READY] = [0, 1];
 const scratchOf = (thread: number) => (2 + thread) * PAGE_BYTES;
 
 /** Work of fewer operations than this is over before another thread could join it. */
 const MIN_SHARED_COST = 1e5;
 /** A worker is started for each such stretch of work that it could have shared. Small solves never pay for one. */
-const MILLISECONDS_PER_WORKER = 8;
-
-/** A worker's whole program. It is text, so that no bundler rewrites it. */
-const WORKER = `({ module, memory, control, thread, scratch }) => {
-  const { serve } = new WebAssembly.Instance(module, { env: { memory } }).exports;
-  const words = new Int32Array(memory.buffer, control, 2);
-  Atomics.add(words, ${READY}, 1);
-  try {
-    serve(control, thread, scratch);
-  } finally {
-    Atomics.store(words, ${FAILED}, 1);
-  }
-}`;
+const MILLISECONDS_PER_WORKER = 4;
 
 /** Reserves 4 GiB of addresses, or less on a system that refuses so many, as phones do. */
 function createMemory(threads: number): { memory: WebAssembly.Memory; pages: number } {
@@ -62,35 +46,38 @@ function loadKernels(shared: boolean) {
 export class Team {
   readonly heap: Heap;
   lost = false;
-  private readonly workers: (() => void)[] = [];
+  private readonly crew: Crew;
+  private readonly exports: Exports;
   private sharedMilliseconds = 0;
 
   static async create(threads: number): Promise<Team> {
     const module = compile((await loadKernels(threads > 1)).default());
     const { memory, pages } = createMemory(threads);
-    const instance = new WebAssembly.Instance(module, { env: { memory } });
-    return new Team(threads, module, instance.exports as unknown as Exports, memory, pages);
+    return new Team(threads, module, memory, pages);
   }
 
   private constructor(
     /** The most threads that will ever run. */
     readonly threads: number,
-    private readonly module: WebAssembly.Module,
-    private readonly exports: Exports,
-    private readonly memory: WebAssembly.Memory,
+    module: WebAssembly.Module,
+    memory: WebAssembly.Memory,
     pages: number,
   ) {
+    Crew.relieve();
+    this.crew = new Crew(module, memory, CONTROL, scratchOf);
+    const instance = new WebAssembly.Instance(module, { env: { memory }, team: this.crew.imports });
+    this.exports = instance.exports as unknown as Exports;
     this.heap = new Heap(memory, scratchOf(threads), (pages - 1) * PAGE_BYTES);
   }
 
   /** The threads that have been started so far. */
   get started(): number {
-    return this.workers.length + 1;
+    return this.crew.started;
   }
 
   /** Those of them that are ready for work. */
   get running(): number {
-    return this.heap.u32[CONTROL / 4 + READY] + 1;
+    return this.crew.running;
   }
 
   /** Runs the tasks from `first` up to `end`, each of about `cost` operations. Returns the milliseconds that took. */
@@ -100,29 +87,19 @@ export class Team {
       this.exports.run(kernel, job, round, first, end, scratchOf(0));
       return performance.now() - start;
     }
+    const earned = Math.floor(1 + this.sharedMilliseconds / MILLISECONDS_PER_WORKER);
+    this.crew.enlist(Math.min(this.threads, Math.max(earned, startedThreads())));
     if (!this.exports.share(kernel, job, round, first, end, scratchOf(0), CONTROL, this.started, Number(canSleep))) {
       this.destroy();
       throw new WebeigsError('DEVICE_LOST', 'A thread of the CPU engine failed. Try again, with a new engine.');
     }
     const elapsed = performance.now() - start;
     this.sharedMilliseconds += elapsed;
-    const wanted = Math.min(this.threads, 1 + this.sharedMilliseconds / MILLISECONDS_PER_WORKER);
-    while (this.started + 1 <= wanted) this.startWorker();
     return elapsed;
   }
 
   destroy(): void {
     this.lost = true;
-    for (const stop of this.workers.splice(0)) stop();
-  }
-
-  private startWorker(): void {
-    const { module, memory, started: thread } = this;
-    try {
-      this.workers.push(startThread(WORKER, { module, memory, control: CONTROL, thread, scratch: scratchOf(thread) }));
-    } catch {
-      // Threads are forbidden or have run out. The others steal this one's tasks, so only speed is lost.
-      this.workers.push(() => {});
-    }
+    Crew.relieve();
   }
 }

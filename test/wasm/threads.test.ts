@@ -2,6 +2,7 @@ import { execFile } from 'node:child_process';
 import { promisify } from 'node:util';
 import { expect, it } from 'vitest';
 import { CpuEngine, openCpu } from '../../src/engine/wasm/index.ts';
+import { startedThreads, startWorkers } from '../../src/threads/pool.ts';
 import { Team } from '../../src/threads/team.ts';
 import { everyKernel } from './support.ts';
 
@@ -39,4 +40,14 @@ it('lets the process exit while its workers are alive', async () => {
   const args = ['scripts/run.js', 'test/wasm/leave-running.ts'];
   const { stdout } = await promisify(execFile)(process.execPath, args, { timeout: 100_000 });
   expect(stdout).toBe('3 threads\n');
+});
+
+it('serves two engines in turn with the same workers', async () => {
+  const expected = await everyKernel(await openCpu({ threads: 1 }));
+  const teams = [await Team.create(3), await Team.create(2)];
+  startWorkers(3);
+  for (let afterStart = 0; afterStart < 2; afterStart += teams[0].running === 3 ? 1 : 0) {
+    for (const team of teams) expect(await everyKernel(new CpuEngine(team))).toBe(expected);
+  }
+  expect([startedThreads(), teams[0].started, teams[1].started]).toEqual([3, 3, 2]);
 });

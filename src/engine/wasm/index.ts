@@ -2,7 +2,8 @@
 import { availableThreads } from '#host/threads';
 import { WebeigsError } from '../../errors.ts';
 import type { CsrMatrix } from '../../sparse/csr.ts';
-import { MAX_THREADS, Team } from '../../threads/team.ts';
+import { usableThreads } from '../../threads/pool.ts';
+import { Team } from '../../threads/team.ts';
 import type { AdapterInfo, DeviceMatrix, Engine } from '../engine.ts';
 import type { Workspace } from '../workspace.ts';
 import { CpuMatrix } from './matrix.ts';
@@ -60,6 +61,5 @@ export async function openCpu({ threads = availableThreads() }: { threads?: numb
   if (!Number.isInteger(threads) || threads < 1) {
     throw new WebeigsError('INVALID_OPTION', `threads must be a whole number of at least 1, not ${threads}.`);
   }
-  const canShare = globalThis.crossOriginIsolated !== false;
-  return new CpuEngine(await Team.create(canShare ? Math.min(threads, MAX_THREADS) : 1));
+  return new CpuEngine(await Team.create(usableThreads(threads)));
 }

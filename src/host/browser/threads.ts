@@ -6,16 +6,22 @@ export function availableThreads(): number {
   return globalThis.crossOriginIsolated && typeof Worker === 'function' ? navigator.hardwareConcurrency : 1;
 }
 
-/** Calls the function whose text is `source` with `argument`, on a new thread. Returns a function that ends it. */
-export function startThread(source: string, argument: unknown): () => void {
-  const script = `onmessage = (event) => (${source})(event.data);`;
+/** Starts a thread. `source` is an expression for its handler of messages. */
+export function startThread(source: string): { postMessage(message: unknown): void; terminate(): void } {
+  const script = `const handle = ${source}; onmessage = (event) => handle(event.data);`;
   const url = URL.createObjectURL(new Blob([script], { type: 'text/javascript' }));
   const worker = new Worker(url);
   // A thread that a content security policy forbids leaves its share of the work to the others.
   worker.onerror = (event) => event.preventDefault();
-  worker.postMessage(argument);
-  return () => {
-    worker.terminate();
-    URL.revokeObjectURL(url);
+  return {
+    postMessage: (message) => worker.postMessage(message),
+    terminate() {
+      worker.terminate();
+      URL.revokeObjectURL(url);
+    },
   };
+}
+
+export function later(action: () => void, milliseconds: number): void {
+  setTimeout(action, milliseconds);
 }

@@ -9,20 +9,21 @@ export function availableThreads(): number {
   return availableParallelism();
 }
 
-/**
- * Calls the function whose text is `source` with `argument`, on a new thread that does not keep the process alive.
- * Returns a function that ends the thread.
- */
-export function startThread(source: string, argument: unknown): () => void {
+/** Starts a thread that does not keep the process alive. `source` is an expression for its handler of messages. */
+export function startThread(source: string): { postMessage(message: unknown): void; terminate(): void } {
   // Without the parent's flags and NODE_OPTIONS, which could load its hooks or read this text as a module.
-  const worker = new Worker(`(${source})(require('node:worker_threads').workerData)`, {
+  const worker = new Worker(`require('node:worker_threads').parentPort.on('message', ${source})`, {
     eval: true,
-    workerData: argument,
     execArgv: [],
     env: {},
   });
   // A thread that fails to start leaves its share of the work to the others.
   worker.on('error', () => {});
   worker.unref();
-  return () => void worker.terminate();
+  return worker;
+}
+
+/** Calls `action` later, unless the process has nothing else to do by then. */
+export function later(action: () => void, milliseconds: number): void {
+  setTimeout(action, milliseconds).unref();
 }
