@@ -18,6 +18,8 @@ export interface Settings {
   readonly threads?: number;
   readonly repeats: number;
   readonly small?: boolean;
+  readonly size?: number;
+  readonly seed: number;
   readonly peers: boolean;
   readonly peerLimit: number;
   readonly python: string;

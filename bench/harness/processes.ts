@@ -1,5 +1,5 @@
 import { execFile } from 'node:child_process';
-import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 
 /** What the harness builds. It lies inside the package, so that bundles find their dependencies. */
@@ -14,9 +14,9 @@ export interface Finished {
 }
 
 /** Runs a program to its end, or for `limit` seconds. It never throws. */
-export function runProcess(command: string, args: readonly string[], limit = 0): Promise<Finished> {
+export function runProcess(command: string, args: readonly string[], limit = 0, env = process.env): Promise<Finished> {
   const start = performance.now();
-  const options = { timeout: Math.ceil(1000 * limit), killSignal: 'SIGKILL', maxBuffer: 2 ** 28 } as const;
+  const options = { env, timeout: Math.ceil(1000 * limit), killSignal: 'SIGKILL', maxBuffer: 2 ** 28 } as const;
   return new Promise((done) => {
     execFile(command, args, options, (failure, stdout, stderr) => {
       const seconds = (performance.now() - start) / 1000;
@@ -46,4 +46,10 @@ export function withBundle<T>(entry: string, body: (script: string) => Promise<T
     writeFileSync(join(outDir, 'package.json'), '{ "type": "module" }');
     return body(join(outDir, 'main.js'));
   });
+}
+
+/** On Linux, `maxRSS` starts from the parent's peak, so the kernel's own record is read instead. */
+export function peakResidentBytes(): number {
+  if (process.platform !== 'linux') return 1024 * process.resourceUsage().maxRSS;
+  return 1024 * Number(/VmHWM:\s*(\d+)/.exec(readFileSync('/proc/self/status', 'utf8'))?.[1]);
 }

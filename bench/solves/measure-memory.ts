@@ -1,8 +1,9 @@
 // Solves one built-in problem in a process of its own, whose peak memory is therefore that solve's.
 // The argument is a Request as JSON, and the output a Measurement.
-import { readFileSync } from 'node:fs';
+
 import { eigsh } from '../../src/index.ts';
 import type { EngineOptions } from '../../src/request/types.ts';
+import { peakResidentBytes } from '../harness/processes.ts';
 import { checkResult } from './check.ts';
 import { builtIn } from './problem.ts';
 
@@ -23,12 +24,6 @@ export interface Measurement {
   /** The most resident memory until the solve returned. */
   readonly peakBytes: number;
   readonly faults: string[];
-}
-
-/** On Linux, `maxRSS` starts from the parent's peak, so the kernel's own record is read instead. */
-function peakResidentBytes(): number {
-  if (process.platform !== 'linux') return 1024 * process.resourceUsage().maxRSS;
-  return 1024 * Number(/VmHWM:\s*(\d+)/.exec(readFileSync('/proc/self/status', 'utf8'))?.[1]);
 }
 
 const { spec, smallest, options }: Request = JSON.parse(process.argv[2]);
