@@ -1,8 +1,7 @@
 // Operations that treat each column alone. They are bound by memory, so all precisions share f64 arithmetic.
 // A task is a range of rows, or of bytes in `clear`.
-// biome-ignore-all lint/style/useImportType: AssemblyScript has no `import type`.
 import { Block } from './panel';
-import { loadPair, scale, storePair } from './simd';
+import { loadPair, madd, scale, storePair } from './simd';
 
 @unmanaged
 class ClearJob {
@@ -32,7 +31,20 @@ function weigh(pair: v128, weights: v128): v128 {
   return v128.and(f64x2.mul(pair, weights), f64x2.ne(weights, f64x2.splat(0)));
 }
 
+function combineColumn<Y, X>(y: usize, x: usize, a: f64, b: f64, rows: usize): void {
+  const ofX = f64x2.splat(a);
+  const ofY = f64x2.splat(b);
+  for (const end = y + rows * sizeof<Y>(); y < end; y += 2 * sizeof<Y>(), x += 2 * sizeof<X>()) {
+    const term = a === 0 ? ofX : f64x2.mul(ofX, loadPair<X>(x));
+    storePair<Y>(y, b === 0 ? term : madd<f64>(term, ofY, loadPair<Y>(y)));
+  }
+}
+
 function combineRows<Y, X>(y: usize, x: usize, a: usize, b: usize, width: usize, rows: usize): void {
+  if (width === 1) {
+    combineColumn<Y, X>(y, x, load<f64>(a), load<f64>(b), rows);
+    return;
+  }
   for (let row: usize = 0; row < rows; row++) {
     for (let j: usize = 0; j < 8 * width; j += 16) {
       storePair<Y>(y, f64x2.add(weigh(loadPair<X>(x), v128.load(a + j)), weigh(loadPair<Y>(y), v128.load(b + j))));

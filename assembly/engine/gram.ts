@@ -1,8 +1,8 @@
 // X^T Y and its diagonal. The rows are cut into slabs, each with a partial result in f64, and those are added in
 // order. The cuts depend on the shapes alone, so any number of threads gives the same bits.
-// biome-ignore-all lint/style/useImportType: AssemblyScript has no `import type`.
-import { Block } from './panel';
+import { Block, Panel } from './panel';
 import { loadPair, madd } from './simd';
+import { DOT_ROWS, dot, dotFour } from './vectors';
 
 /** Rows summed in registers before the sum moves to f64: few enough for the L1 cache, and for accuracy in f32. */
 const RUN: usize = 128;
@@ -15,6 +15,8 @@ class ReductionJob {
   slabRows: usize;
   /** The rows of its slab that a task takes in one round. */
   roundRows: usize;
+  /** The panels of Y that a task takes: 1, or all. */
+  span: usize;
   /** For each slab, row by row, `x.width` rows (one for the diagonal) of `y.width` sums. They start as zeros. */
   partials: usize;
   /** Column-major f64. */
@@ -113,43 +115,92 @@ function gramRun<T>(
   }
 }
 
-/** A task is one slab of one panel of Y, against every panel of X. */
-export function gram(address: usize, task: usize, round: usize, scratch: usize): void {
-  const job = changetype<ReductionJob>(address);
-  const slab = task / job.y.count;
-  const q = task % job.y.count;
-  const first = job.first(slab, round);
-  const end = job.end(slab, round);
-  if (first >= end) return;
-  const y = job.y.panel(q);
-  const double = job.x.double && job.y.double;
-  const symmetric = job.x === job.y;
+function twoPanels(job: ReductionJob, sums: usize, x: Panel, y: Panel, first: usize, end: usize, scratch: usize): void {
   const pitch: usize = 8 * job.y.width;
-  const panels = symmetric ? q + 1 : job.x.count;
+  const upper = x === y;
+  for (let row = first; row < end; row += RUN) {
+    const rows = min(RUN, end - row);
+    if (x.size === 8 && y.size === 8) gramRun<f64>(sums, pitch, x.row(row), x.width, y.row(row), y.width, rows, upper);
+    else {
+      const left = x.rowsAs<f32>(row, rows, scratch);
+      gramRun<f32>(sums, pitch, left, x.width, y.rowsAs<f32>(row, rows, scratch), y.width, rows, upper);
+    }
+  }
+}
+
+/** A wide panel against one column, in f64. The sums of its columns are `pitch` bytes apart. */
+function panelAndColumn<W, C>(sums: usize, pitch: usize, wide: Panel, column: Panel, first: usize, end: usize): void {
+  const stride = wide.stride;
+  for (let row = first; row < end; row += RUN) {
+    const last = column.row(min(row + RUN, end));
+    for (let j: usize = 0; j < wide.width; j += 4) {
+      let left = f64x2.splat(0),
+        right = left;
+      for (let p = wide.row(row) + j * sizeof<W>(), q = column.row(row); q !== last; p += stride, q += sizeof<C>()) {
+        const entry = f64x2.splat(f64(load<C>(q)));
+        left = madd<f64>(left, entry, loadPair<W>(p));
+        right = madd<f64>(right, entry, loadPair<W>(p + 2 * sizeof<W>()));
+      }
+      accumulateApart(sums + j * pitch, pitch, left);
+      accumulateApart(sums + (j + 2) * pitch, pitch, right);
+    }
+  }
+}
+
+function accumulateApart(sums: usize, pitch: usize, pair: v128): void {
+  store<f64>(sums, load<f64>(sums) + f64x2.extract_lane(pair, 0));
+  store<f64>(sums + pitch, load<f64>(sums + pitch) + f64x2.extract_lane(pair, 1));
+}
+
+/** The panels of X, up to the diagonal if X is Y, against panel q of Y. Columns are summed in T. */
+function againstPanel<T, X, Y>(
+  job: ReductionJob,
+  slab: usize,
+  q: usize,
+  first: usize,
+  end: usize,
+  scratch: usize,
+): void {
+  const y = job.y.panel(q);
+  const pitch: usize = 8 * job.y.width;
+  const panels = job.x === job.y ? q + 1 : job.x.count;
   for (let p: usize = 0; p < panels; p++) {
     const x = job.x.panel(p);
     const sums = job.partials + (slab * job.x.width + x.paddedOffset) * pitch + 8 * y.paddedOffset;
-    const upper = symmetric && p === q;
-    for (let row = first; row < end; row += RUN) {
-      const rows = min(RUN, end - row);
-      if (double) gramRun<f64>(sums, pitch, x.row(row), x.width, y.row(row), y.width, rows, upper);
-      else
-        gramRun<f32>(
-          sums,
-          pitch,
-          x.rowsAs<f32>(row, rows, scratch),
-          x.width,
-          y.rowsAs<f32>(row, rows, scratch),
-          y.width,
-          rows,
-          upper,
-        );
+    if (x.width > 1 && y.width > 1) twoPanels(job, sums, x, y, first, end, scratch);
+    else if (x.width > 1) panelAndColumn<X, Y>(sums, pitch, x, y, first, end);
+    else if (y.width > 1) panelAndColumn<Y, X>(sums, 8, y, x, first, end);
+    else if (p + 4 > panels || job.x.columnsAt(p, 4) < 4) dot<T, X, Y>(sums, x.row(first), y.row(first), end - first);
+    else {
+      const x1 = job.x.panel(++p).row(first);
+      const x2 = job.x.panel(++p).row(first);
+      const x3 = job.x.panel(++p).row(first);
+      dotFour<T, X, Y>(sums, pitch, x.row(first), x1, x2, x3, y.row(first), end - first);
+    }
+  }
+}
+
+/** A task is one slab of some panels of Y, against every panel of X. */
+export function gram(address: usize, task: usize, round: usize, scratch: usize): void {
+  const job = changetype<ReductionJob>(address);
+  const slab = (task * job.span) / job.y.count;
+  const firstPanel = (task * job.span) % job.y.count;
+  const last = job.end(slab, round);
+  const step = job.y.panel(firstPanel).width === 1 ? DOT_ROWS : job.roundRows;
+  for (let first = job.first(slab, round); first < last; first += step) {
+    const end = min(first + step, last);
+    for (let q = firstPanel; q < firstPanel + job.span; q++) {
+      if (job.x.double && job.y.double) againstPanel<f64, f64, f64>(job, slab, q, first, end, scratch);
+      else if (job.x.double) againstPanel<f64, f64, f32>(job, slab, q, first, end, scratch);
+      else if (job.y.double) againstPanel<f64, f32, f64>(job, slab, q, first, end, scratch);
+      else againstPanel<f32, f32, f32>(job, slab, q, first, end, scratch);
     }
   }
 }
 
 function dotsRun<X, Y>(sums: usize, x: usize, y: usize, width: usize, rows: usize): void {
-  for (let j: usize = 0; j < width; j += 4) {
+  if (width === 1) dot<f64, X, Y>(sums, x, y, rows);
+  for (let j: usize = 0; j + 4 <= width; j += 4) {
     let left = f64x2.splat(0),
       right = left;
     for (let k = j; k < rows * width; k += width) {
@@ -161,7 +212,7 @@ function dotsRun<X, Y>(sums: usize, x: usize, y: usize, width: usize, rows: usiz
   }
 }
 
-/** The diagonal alone, with the tasks of `gram`. */
+/** The diagonal alone, with the tasks that `gram` has for a span of 1. */
 export function dots(address: usize, task: usize, round: usize, _scratch: usize): void {
   const job = changetype<ReductionJob>(address);
   const slab = task / job.y.count;
@@ -169,8 +220,9 @@ export function dots(address: usize, task: usize, round: usize, _scratch: usize)
   const y = job.y.panel(task % job.y.count);
   const sums = job.partials + 8 * (slab * job.y.width + y.paddedOffset);
   const end = job.end(slab, round);
-  for (let row = job.first(slab, round); row < end; row += RUN) {
-    const rows = min(RUN, end - row);
+  const run = y.width === 1 ? DOT_ROWS : RUN;
+  for (let row = job.first(slab, round); row < end; row += run) {
+    const rows = min(run, end - row);
     if (x.size === 8 && y.size === 8) dotsRun<f64, f64>(sums, x.row(row), y.row(row), y.width, rows);
     else if (x.size === 8) dotsRun<f64, f32>(sums, x.row(row), y.row(row), y.width, rows);
     else if (y.size === 8) dotsRun<f64, f32>(sums, y.row(row), x.row(row), y.width, rows);

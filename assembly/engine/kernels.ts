@@ -1,7 +1,8 @@
 import { clear, combine, download, gather, random, write } from './columns';
 import { dots, gram, sumDots, sumGram } from './gram';
+import { packChunk, planChunk } from './packing';
 import { recurPanels, recurRows } from './recur';
-import { pack, update } from './update';
+import { pack, rotate, update } from './update';
 
 /** Runs one task of one round of a job. `job` is the address of its arguments; `scratch` belongs to the thread. */
 type Kernel = (job: usize, task: usize, round: usize, scratch: usize) => void;
@@ -20,6 +21,9 @@ export const KERNELS: StaticArray<Kernel> = [
   sumDots,
   pack,
   update,
+  rotate,
+  planChunk,
+  packChunk,
   recurRows,
   recurPanels,
 ];

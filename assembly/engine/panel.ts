@@ -5,7 +5,7 @@ import { convert } from './simd';
 export class Panel {
   address: usize;
   cols: usize;
-  /** `cols`, padded to a multiple of 4. The padding never affects a real column. */
+  /** `cols`, padded to a multiple of 4 unless it is 1. The padding never affects a real column. */
   width: usize;
   /** The bytes of one number: 4 or 8. */
   size: usize;
@@ -40,6 +40,13 @@ export class Block {
 
   @inline panel(index: usize): Panel {
     return changetype<Panel>(changetype<usize>(this) + offsetof<Block>() + index * offsetof<Panel>());
+  }
+
+  /** How many one-column panels follow each other from this one on, up to `most`. */
+  @inline columnsAt(index: usize, most: usize): usize {
+    let count: usize = 0;
+    while (count < most && index + count < this.count && this.panel(index + count).width === 1) count++;
+    return count;
   }
 
   @inline get double(): bool {

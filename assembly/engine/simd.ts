@@ -32,3 +32,18 @@ export function scale<T>(start: usize, bytes: usize, factor: T): void {
   if (factor === 0) for (let at = start; at < end; at += 16) v128.store(at, splat);
   else if (factor !== 1) for (let at = start; at < end; at += 16) v128.store(at, v128.mul<T>(v128.load(at), splat));
 }
+
+/** The vector of T with this index in an array of S. */
+export function loadAs<T, S>(array: usize, index: usize): v128 {
+  const at = array + (index * 16 * sizeof<S>()) / sizeof<T>();
+  if (sizeof<T>() === sizeof<S>()) return v128.load(at);
+  if (sizeof<T>() === 8) return loadPair<S>(at);
+  return f64x2.shuffle(f32x4.demote_f64x2_zero(v128.load(at)), f32x4.demote_f64x2_zero(v128.load(at, 16)), 0, 2);
+}
+
+export function sumLanes<T>(lanes: v128): f64 {
+  if (sizeof<T>() === 4) {
+    lanes = f64x2.add(f64x2.promote_low_f32x4(lanes), f64x2.promote_low_f32x4(f64x2.shuffle(lanes, lanes, 1, 1)));
+  }
+  return f64x2.extract_lane(lanes, 0) + f64x2.extract_lane(lanes, 1);
+}

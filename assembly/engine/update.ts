@@ -1,9 +1,12 @@
-// Y = alpha X C + beta Y. `pack` lays alpha C out in strips, each two vectors of Y wide, in Y's precision.
-// `update` then takes ranges of rows as its tasks.
-// biome-ignore-all lint/style/useImportType: AssemblyScript has no `import type`.
-import { Block } from './panel';
-import { madd, scale } from './simd';
+// Y = alpha X C + beta Y, with ranges of rows as the tasks. For the wide panels of Y, `pack` first lays alpha C out in
+// strips, each two vectors of Y wide, in Y's precision. The one-column panels take their coefficients from C itself.
+import { Block, Panel } from './panel';
+import { loadAs, madd, scale, sumLanes } from './simd';
+import { addStrip } from './strip';
+import { addFour, COMBINATION_BYTES, Combination, copy } from './vectors';
 
+/** The one-column panels of X that are interleaved in the scratch at a time, to meet a wide panel of Y. */
+const INTERLEAVED: usize = 8;
 /** The bytes of one row of a strip. A strip's header is as long: its first row that is not zero, and its end. */
 const STRIP: usize = 32;
 
@@ -16,17 +19,22 @@ class UpdateJob {
   c: usize;
   /** Two f64: alpha and beta. */
   factors: usize;
-  /** Room for a strip for every four padded columns of Y. */
+  /** Room for a quarter of a strip for each padded column of Y. */
   strips: usize;
 
   @inline strip(paddedColumn: usize): usize {
-    return this.strips + (paddedColumn / 4) * (this.x.cols + 1) * STRIP;
+    return this.strips + paddedColumn * (this.x.cols + 1) * (STRIP / 4);
+  }
+
+  /** Entry (k, j) of alpha C. */
+  @inline coefficient(k: usize, j: usize): f64 {
+    const alpha = load<f64>(this.factors);
+    return alpha === 0 ? 0 : alpha * load<f64>(this.c + 8 * (k + j * this.x.cols));
   }
 }
 
 function packPanel<T>(job: UpdateJob, q: usize): void {
   const y = job.y.panel(q);
-  const alpha = load<f64>(job.factors);
   const depth = job.x.cols;
   const lanes = STRIP / sizeof<T>();
   for (let j: usize = 0; j < y.width; j += lanes) {
@@ -35,8 +43,7 @@ function packPanel<T>(job: UpdateJob, q: usize): void {
     let end: usize = 0;
     for (let k: usize = 0; k < depth; k++) {
       for (let lane: usize = 0; lane < lanes; lane++) {
-        const used = j + lane < y.cols && alpha !== 0;
-        const entry = used ? alpha * load<f64>(job.c + 8 * (k + (y.offset + j + lane) * depth)) : 0;
+        const entry = j + lane < y.cols ? job.coefficient(k, y.offset + j + lane) : 0;
         store<T>(strip + (k + 1) * STRIP + lane * sizeof<T>(), entry as T);
         if (entry !== 0) {
           first = min(first, k);
@@ -53,98 +60,139 @@ function packPanel<T>(job: UpdateJob, q: usize): void {
 /** A task is a panel of Y. */
 export function pack(address: usize, task: usize, _round: usize, _scratch: usize): void {
   const job = changetype<UpdateJob>(address);
+  if (job.y.panel(task).width === 1) return;
   if (job.y.double) packPanel<f64>(job, task);
   else packPanel<f32>(job, task);
 }
 
-function addTo<T, Right>(y: usize, left: v128, right: v128): void {
-  v128.store(y, v128.add<T>(v128.load(y), left));
-  if (!isVoid<Right>()) v128.store(y, v128.add<T>(v128.load(y, 16), right), 16);
-}
-
-/** Adds X times a piece of a strip to two vectors of Y, or one if `Right` is void, four rows at a time. */
-function addStrip<T, Right>(
-  y: usize,
-  yStride: usize,
-  x: usize,
-  xStride: usize,
-  c: usize,
-  cEnd: usize,
-  rows: usize,
-): void {
-  const two = !isVoid<Right>();
-  do {
-    let s0 = f32x4.splat(0),
-      s1 = s0,
-      s2 = s0,
-      s3 = s0,
-      t0 = s0,
-      t1 = s0,
-      t2 = s0,
-      t3 = s0;
-    let from = x;
-    let at = c;
-    do {
-      const left = v128.load(at);
-      const right = two ? v128.load(at, 16) : left;
-      const x0 = v128.load_splat<T>(from);
-      const x1 = v128.load_splat<T>(from + xStride);
-      const x2 = v128.load_splat<T>(from + 2 * xStride);
-      const x3 = v128.load_splat<T>(from + 3 * xStride);
-      s0 = madd<T>(s0, x0, left);
-      s1 = madd<T>(s1, x1, left);
-      s2 = madd<T>(s2, x2, left);
-      s3 = madd<T>(s3, x3, left);
-      if (two) {
-        t0 = madd<T>(t0, x0, right);
-        t1 = madd<T>(t1, x1, right);
-        t2 = madd<T>(t2, x2, right);
-        t3 = madd<T>(t3, x3, right);
-      }
-      from += sizeof<T>();
-      at += STRIP;
-    } while (at !== cEnd);
-    addTo<T, Right>(y, s0, t0);
-    addTo<T, Right>(y + yStride, s1, t1);
-    addTo<T, Right>(y + 2 * yStride, s2, t2);
-    addTo<T, Right>(y + 3 * yStride, s3, t3);
-    x += 4 * xStride;
-    y += 4 * yStride;
-    rows -= 4;
-  } while (rows);
-}
-
-function updateRows<T>(job: UpdateJob, first: usize, rows: usize, scratch: usize): void {
-  const size = sizeof<T>();
-  for (let q: usize = 0; q < job.y.count; q++) {
-    const y = job.y.panel(q);
-    scale<T>(y.row(first), rows * y.stride, load<f64>(job.factors, 8) as T);
+/** Copies some one-column panels into the columns of a row-major matrix of T. */
+function interleave<T, X>(to: usize, x: Block, p: usize, count: usize, first: usize, rows: usize): void {
+  for (let j: usize = 0; j < count; j++) {
+    const column = x.panel(p + j).row(first);
+    for (let i: usize = 0; i < rows; i++)
+      store<T>(to + (i * count + j) * sizeof<T>(), load<X>(column + i * sizeof<X>()) as T);
   }
-  for (let p: usize = 0; p < job.x.count; p++) {
+}
+
+/** Adds to the wide panels of Y. */
+function addToPanels<T, X>(job: UpdateJob, first: usize, rows: usize, scratch: usize): void {
+  const size = sizeof<T>();
+  for (let p: usize = 0; p < job.x.count; ) {
     const x = job.x.panel(p);
-    const source = x.rowsAs<T>(first, rows, scratch);
+    const columns = job.x.columnsAt(p, INTERLEAVED);
+    if (columns) interleave<T, X>(scratch, job.x, p, columns, first, rows);
+    const source = columns ? scratch : x.rowsAs<T>(first, rows, scratch);
+    const stride = (columns ? columns : x.width) * size;
     for (let q: usize = 0; q < job.y.count; q++) {
       const y = job.y.panel(q);
-      for (let j: usize = 0; j < y.width; j += STRIP / size) {
+      for (let j: usize = 0; y.width > 1 && j < y.width; j += STRIP / size) {
         const strip = job.strip(y.paddedOffset + j);
         const k = max(load<usize>(strip), x.offset);
-        const end = min(load<usize>(strip, 4), x.offset + x.cols);
+        const end = min(load<usize>(strip, 4), x.offset + max(columns, x.cols));
         if (k >= end) continue;
         const to = y.row(first) + j * size;
         const from = source + (k - x.offset) * size;
         const c = strip + (k + 1) * STRIP;
         const cEnd = strip + (end + 1) * STRIP;
-        if (size === 8 || j + 4 < y.width) addStrip<T, v128>(to, y.stride, from, x.width * size, c, cEnd, rows);
-        else addStrip<T, void>(to, y.stride, from, x.width * size, c, cEnd, rows);
+        if (size === 8 || j + 4 < y.width) addStrip<T, v128>(to, y.stride, from, stride, c, cEnd, STRIP, rows);
+        else addStrip<T, void>(to, y.stride, from, stride, c, cEnd, STRIP, rows);
       }
     }
+    p += max(columns, 1);
   }
+}
+
+/** Adds a wide panel of X, times its part of column j of C, to the column at `y`. `c` is room for that part. */
+function addPanel<T, X>(job: UpdateJob, x: Panel, j: usize, y: usize, first: usize, rows: usize, c: usize): void {
+  const lanes = 16 / sizeof<T>();
+  const cols = x.cols;
+  const vectors = cols / lanes;
+  for (let k: usize = 0; k < cols; k++) store<T>(c + k * sizeof<T>(), job.coefficient(x.offset + k, j) as T);
+  for (let row = x.row(first); rows; rows--, row += x.stride, y += sizeof<T>()) {
+    let s = f32x4.splat(0);
+    for (let k: usize = 0; k < vectors; k++) s = madd<T>(s, loadAs<T, X>(row, k), v128.load(c + 16 * k));
+    let sum = sumLanes<T>(s);
+    for (let k = vectors * lanes; k < cols; k++)
+      sum += f64(load<X>(row + k * sizeof<X>())) * f64(load<T>(c + k * sizeof<T>()));
+    store<T>(y, (f64(load<T>(y)) + sum) as T);
+  }
+}
+
+/** Adds X times column j of C to the column at `y`, and X times the next to the column at `z` unless that is 0. */
+function addToColumns<T, X>(
+  job: UpdateJob,
+  j: usize,
+  y: usize,
+  z: usize,
+  first: usize,
+  rows: usize,
+  scratch: usize,
+): void {
+  const terms = changetype<Combination>(scratch);
+  for (let p: usize = 0; p < job.x.count; ) {
+    const x = job.x.panel(p);
+    const columns = job.x.columnsAt(p, 4);
+    let used = false;
+    for (let k: usize = 0; columns && k < 4; k++) {
+      // A group of fewer than four repeats its last column, with a coefficient of zero.
+      terms.setColumn(k, job.x.panel(p + min(k, columns - 1)).row(first));
+      for (let side: usize = 0; side < 2; side++) {
+        const coefficient = k < columns && (side === 0 || z) ? job.coefficient(x.offset + k, j + side) : 0;
+        store<f64>(terms.place(k, side), coefficient);
+        if (coefficient !== 0) used = true;
+      }
+    }
+    if (used && z) addFour<T, X, T>(terms, y, z, rows);
+    else if (used) addFour<T, X, void>(terms, y, 0, rows);
+    else if (columns === 0 && load<f64>(job.factors) !== 0) {
+      addPanel<T, X>(job, x, j, y, first, rows, scratch);
+      if (z) addPanel<T, X>(job, x, j + 1, z, first, rows, scratch);
+    }
+    p += max(columns, 1);
+  }
+}
+
+function updateRows<T, X>(job: UpdateJob, first: usize, rows: usize, scratch: usize): void {
+  const beta = load<f64>(job.factors, 8) as T;
+  for (let q: usize = 0; q < job.y.count; ) {
+    const y = job.y.panel(q);
+    const columns = job.y.columnsAt(q, 2);
+    const next = columns === 2 ? job.y.panel(q + 1).row(first) : 0;
+    scale<T>(y.row(first), rows * y.stride, beta);
+    if (next) scale<T>(next, rows * y.stride, beta);
+    if (columns) addToColumns<T, X>(job, y.offset, y.row(first), next, first, rows, scratch);
+    q += max(columns, 1);
+  }
+  if (job.y.width > job.y.count) addToPanels<T, X>(job, first, rows, scratch);
+}
+
+function rowsOf(job: UpdateJob, task: usize): usize {
+  return min(job.taskRows, (job.y.rows - task * job.taskRows + 3) & ~3);
 }
 
 export function update(address: usize, task: usize, _round: usize, scratch: usize): void {
   const job = changetype<UpdateJob>(address);
   const first = task * job.taskRows;
-  const rows = min(job.taskRows, (job.y.rows - first + 3) & ~3);
-  if (job.y.double) updateRows<f64>(job, first, rows, scratch);
-  else updateRows<f32>(job, first, rows, scratch);
+  if (job.y.double && job.x.double) updateRows<f64, f64>(job, first, rowsOf(job, task), scratch);
+  else if (job.y.double) updateRows<f64, f32>(job, first, rowsOf(job, task), scratch);
+  else if (job.x.double) updateRows<f32, f64>(job, first, rowsOf(job, task), scratch);
+  else updateRows<f32, f32>(job, first, rowsOf(job, task), scratch);
+}
+
+function rotateRows<T>(job: UpdateJob, first: usize, rows: usize, scratch: usize): void {
+  const bytes = rows * sizeof<T>();
+  const cols = job.y.count;
+  const result = scratch + COMBINATION_BYTES;
+  scale<T>(result, cols * bytes, 0 as T);
+  for (let j: usize = 0; j < cols; j += 2) {
+    addToColumns<T, T>(job, j, result + j * bytes, j + 1 < cols ? result + (j + 1) * bytes : 0, first, rows, scratch);
+  }
+  for (let j: usize = 0; j < cols; j++) copy(job.y.panel(j).row(first), result + j * bytes, bytes);
+}
+
+/** Y = alpha X C, where Y is one-column panels that X may share. A task's rows of Y fit the scratch. */
+export function rotate(address: usize, task: usize, _round: usize, scratch: usize): void {
+  const job = changetype<UpdateJob>(address);
+  if (job.y.double) rotateRows<f64>(job, task * job.taskRows, rowsOf(job, task), scratch);
+  else rotateRows<f32>(job, task * job.taskRows, rowsOf(job, task), scratch);
 }

@@ -89,7 +89,10 @@ export interface Engine {
   supportsDouble(nonzeros: number): Promise<boolean>;
   /** The widest panel with this many rows, in either precision, which is also the fastest. A multiple of 4. */
   panelWidth(rows: number): number;
-  /** Copies `scale * matrix` to the device. The caller frees it, and leaves `matrix` unchanged until then. */
+  /**
+   * Copies `scale * matrix` to the device. The caller frees it, and leaves `matrix` unchanged until then.
+   * A complex matrix acts as its `interleavedEmbedding`, which has twice the rows and columns.
+   */
   upload(matrix: CsrMatrix, scale?: number): DeviceMatrix;
   /** Starts an independent stream of work. Once `signal` fires, its reads reject with ABORTED. */
   open(signal?: AbortSignal): Workspace;

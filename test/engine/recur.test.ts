@@ -72,7 +72,7 @@ describe.each(SETTINGS)('recur on %s in %s', (backend, precision) => {
   it('takes a grid, whose rows repeat but for a few', () => {
     const grid = gridLaplacian([37, 30]);
     const data = grid.data.map((value, p) => (p % 401 === 0 ? 0.1 : value / 8));
-    const widths = [3, 8, 11, 16];
+    const widths = [3, 8, 11, 16, 1];
     return check({ ...grid, data }, widths, varied(3, sum(widths)));
   });
 
@@ -87,8 +87,8 @@ describe.each(SETTINGS)('recur on %s in %s', (backend, precision) => {
     const lengths = { 0: 1500, 1: 513, 2: 512, 700: 129, 701: 64, 1499: 1025 };
     return check(
       randomSparse(1500, 1500, (i) => lengths[i] ?? ragged(i)),
-      [9, 4],
-      varied(3, 13),
+      [9, 4, 1],
+      varied(3, 14),
     );
   });
 
@@ -96,7 +96,7 @@ describe.each(SETTINGS)('recur on %s in %s', (backend, precision) => {
     [40, 7],
     [7, 40],
   ])('multiplies by a %i by %i matrix', (rows, cols) =>
-    check(randomSparse(rows, cols, ragged), [5, 8], [{ a: 0.9, b: 0, c: -0.6, weights: 0.3 }]),
+    check(randomSparse(rows, cols, ragged), [5, 8, 1], [{ a: 0.9, b: 0, c: -0.6, weights: 0.3 }]),
   );
 
   it('sums a row of 100,000 entries accurately', () =>

@@ -20,9 +20,15 @@ export async function everyKernel(engine) {
     workspace.recur(matrix, [{ a: 1, b: 0, c: 1, weights }], x, y, x);
     workspace.recur(matrix, Array(9).fill({ a: 1, b: 0.1, c: -0.5 }), x, y);
     // One panel at a time, and often enough that each way of sharing it has its trial.
-    const steps = Array(5).fill({ a: 1, b: 0, c: -0.5, weights: weights.subarray(0, 7) });
-    const [u, v, w] = [1, 2, 3].map((seed) => randomBlock(workspace, ROWS, [7], precision, seed)[0]);
+    const steps = Array(5).fill({ a: 1, b: 0, c: -0.5, weights: weights.subarray(0, 5) });
+    const [u, v, w] = [1, 2, 3].map((seed) => randomBlock(workspace, ROWS, [5], precision, seed)[0]);
     for (let trial = 0; trial < 6; trial++) workspace.recur(matrix, steps, u, v, w);
+    const basis = workspace.block(ROWS, 9, precision, 1);
+    workspace.random(basis, 4);
+    const w1 = basis.slice(8);
+    workspace.recur(matrix, Array(3).fill({ a: 1, b: 0.1, c: -0.5 }), basis.slice(0, 1), w1);
+    workspace.update(w1, basis.slice(0, 8), workspace.gram(basis.slice(0, 8), w1), -0.01, 1);
+    hash.update(await workspace.download(workspace.rotate(basis, randomDense(9, 5, 5))));
     const gram = workspace.gram(y, z);
     workspace.update(x, y, gram, -0.01, 1);
     workspace.gather(z, x, Array.from(weights.keys()).reverse());

@@ -1,7 +1,6 @@
-import type { Heap } from '../../threads/heap.ts';
+import { type Heap, roundUp } from '../../threads/heap.ts';
 import type { Team } from '../../threads/team.ts';
-import { widthOf } from '../engine.ts';
-import { type CpuBlock, CpuPanel, type Ledger, paddedWidth, SIZE } from './resources.ts';
+import { type CpuBlock, CpuPanel, type Ledger } from './resources.ts';
 
 /** In the order of assembly/engine/kernels.ts. */
 const KERNELS = [
@@ -17,12 +16,31 @@ const KERNELS = [
   'sumDots',
   'pack',
   'update',
+  'rotate',
+  'planChunk',
+  'packChunk',
   'recurRows',
   'recurPanels',
 ] as const;
 
 /** The operations that one thread does between two chances to pause: some milliseconds' worth. */
 export const SLICE_COST = 1e8;
+
+/** Small arguments are cut from pages of this size, which spares a visit to the heap for each. */
+const PAGE_BYTES = 8192;
+const LINE_BYTES = 64;
+
+/** A Block of assembly/engine/panel.ts, with what the host needs to cut work on it into tasks. */
+export interface Described {
+  readonly address: number;
+  readonly count: number;
+  readonly rows: number;
+  readonly cols: number;
+  /** The sum of the panels' padded widths: `count` if each has one column. */
+  readonly width: number;
+  /** The most bytes in a row of one panel. */
+  readonly stride: number;
+}
 
 /** Work in progress. It yields wherever it can be paused or dropped. */
 export type Work = Generator<void, void, void>;
@@ -34,6 +52,9 @@ export class Job {
   milliseconds = 0;
   private readonly temporaries: number[] = [];
   private readonly panels: CpuPanel[] = [];
+  /** The page that small arguments come from, and the bytes that it has left. */
+  private page = 0;
+  private room = 0;
 
   constructor(
     readonly team: Team,
@@ -43,9 +64,14 @@ export class Job {
   }
 
   allocate(bytes: number): number {
-    const address = this.heap.allocate(bytes);
-    this.temporaries.push(address);
-    return address;
+    const size = roundUp(Math.max(bytes, 1), LINE_BYTES);
+    if (size > PAGE_BYTES / 2) return this.take(size);
+    if (size > this.room) {
+      this.page = this.take(PAGE_BYTES);
+      this.room = PAGE_BYTES;
+    }
+    this.room -= size;
+    return this.page + this.room;
   }
 
   /** The address of a copy as 32-bit integers: the fields of a kernel's job, in order, or a table. */
@@ -63,24 +89,35 @@ export class Job {
   }
 
   /** A panel with any contents, and with the rows and precision of another. */
-  panel({ rows, precision }: CpuPanel, cols: number): CpuPanel {
-    const panel = new CpuPanel(this.ledger, rows, cols, precision);
+  panel({ rows, precision }: CpuPanel, cols: number, width: number): CpuPanel {
+    const panel = new CpuPanel(this.ledger, rows, cols, precision, width);
     this.panels.push(panel);
     panel.place();
     return panel;
   }
 
-  /** The address of a Block of assembly/engine/panel.ts. */
-  block(block: CpuBlock): number {
-    const fields = [block.length, block[0].rows, widthOf(block), paddedWidth(block)];
-    let offset = 0;
-    let paddedOffset = 0;
-    for (const { address, cols, width, precision } of block) {
-      fields.push(address, cols, width, SIZE[precision], offset, paddedOffset);
-      offset += cols;
-      paddedOffset += width;
+  block(block: CpuBlock): Described {
+    const count = block.length;
+    const { rows } = block[0];
+    const address = this.allocate(4 * (4 + 6 * count));
+    const words = this.heap.u32;
+    let cols = 0;
+    let width = 0;
+    let stride = 0;
+    for (let p = 0, at = address / 4 + 4; p < count; p++) {
+      const panel = block[p];
+      words[at++] = panel.address;
+      words[at++] = panel.cols;
+      words[at++] = panel.width;
+      words[at++] = panel.size;
+      words[at++] = cols;
+      words[at++] = width;
+      cols += panel.cols;
+      width += panel.width;
+      stride = Math.max(stride, panel.width * panel.size);
     }
-    return this.words(fields);
+    words.set([count, rows, cols, width], address / 4);
+    return { address, count, rows, cols, width, stride };
   }
 
   /** Runs one round of a kernel's tasks. `cost` is a rough count of the operations in a task. */
@@ -102,7 +139,14 @@ export class Job {
 
   /** Frees all that the job has allocated so far. */
   release(): void {
-    for (const address of this.temporaries.splice(0)) this.heap.free(address);
-    for (const panel of this.panels.splice(0)) panel.free();
+    this.room = 0;
+    while (this.temporaries.length > 0) this.heap.free(this.temporaries.pop() as number);
+    while (this.panels.length > 0) this.panels.pop()?.free();
+  }
+
+  private take(bytes: number): number {
+    const address = this.heap.allocate(bytes);
+    this.temporaries.push(address);
+    return address;
   }
 }

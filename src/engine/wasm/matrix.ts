@@ -1,8 +1,9 @@
 import type { CsrMatrix } from '../../sparse/csr.ts';
 import type { DeviceMatrix, Precision } from '../engine.ts';
 import type { Autotuner } from './autotuner.ts';
-import { type Chunk, cutIntoChunks, packChunks, packedBytes, ROW_WORK } from './chunks.ts';
-import { Allocation, type Ledger, SIZE } from './resources.ts';
+import { cutIntoChunks, PackedMatrix, ROW_WORK, rowsPerEntry } from './packing.ts';
+import type { Queue } from './queue.ts';
+import { type Ledger, SIZE } from './resources.ts';
 
 /** What threads divide between them, of one panel. */
 export type Sharing = 'rows' | 'columns' | 'none';
@@ -11,42 +12,51 @@ export class CpuMatrix implements DeviceMatrix {
   readonly rows: number;
   readonly cols: number;
   readonly nonzeros: number;
-  readonly chunks: readonly Chunk[];
+  readonly chunks: number;
+  /** The work of an average chunk, counted in entries. */
+  readonly chunkWork: number;
   /** How best to share a panel, for each kind of recurrence that has been run. */
   readonly autotuners = new Map<string, Autotuner<Sharing>>();
-  /** A copy for each precision, which takes no memory until that precision is used. */
-  private readonly copies: Record<Precision, Allocation>;
+  private readonly cuts: readonly number[];
+  /** A copy for each precision that has been used. */
+  private readonly copies: Partial<Record<Precision, PackedMatrix>> = {};
+  private freed = false;
 
   constructor(
     private readonly ledger: Ledger,
     private readonly source: CsrMatrix,
     private readonly scale: number,
   ) {
-    this.rows = source.rows;
-    this.cols = source.cols;
-    this.nonzeros = source.indptr[source.rows];
-    this.chunks = cutIntoChunks(source);
-    const [single, double] = [SIZE.single, SIZE.double].map((size) => packedBytes(this.chunks, size));
-    ledger.requireRoom(single + double);
-    this.copies = { single: new Allocation(ledger, single), double: new Allocation(ledger, double) };
+    const order = rowsPerEntry(source);
+    this.rows = order * source.rows;
+    this.cols = order * source.cols;
+    this.nonzeros = order * order * source.indptr[source.rows];
+    this.cuts = cutIntoChunks(source);
+    this.chunks = this.cuts.length - 1;
+    this.chunkWork = (this.nonzeros + ROW_WORK * this.rows) / this.chunks;
   }
 
-  /** The work of an average chunk, counted in entries. */
-  get chunkWork(): number {
-    return (this.nonzeros + ROW_WORK * this.rows) / this.chunks.length;
-  }
-
-  packed(precision: Precision): Allocation {
-    const copy = this.copies[precision];
-    if (copy.place()) {
-      const view = new DataView(this.ledger.heap.u32.buffer, copy.address, copy.bytes);
-      packChunks(view, SIZE[precision], this.source, this.scale, this.chunks);
-    }
-    return copy;
+  /** It is packed at once, since the caller may change the source as soon as it has freed this. */
+  packed(precision: Precision, queue: Queue): PackedMatrix {
+    if (this.freed) throw new Error('A matrix was used after it was freed.');
+    this.copies[precision] ??= this.pack(SIZE[precision], queue);
+    return this.copies[precision];
   }
 
   free(): void {
-    this.copies.single.free();
-    this.copies.double.free();
+    this.freed = true;
+    this.copies.single?.free();
+    this.copies.double?.free();
+  }
+
+  private pack(size: number, queue: Queue): PackedMatrix {
+    const copy = new PackedMatrix(this.ledger, { matrix: this.source, scale: this.scale, size, cuts: this.cuts });
+    try {
+      queue.runNow([copy], (job) => copy.pack(job));
+      return copy;
+    } catch (error) {
+      copy.free();
+      throw error;
+    }
   }
 }

@@ -2,11 +2,11 @@
 import { range } from '../../dense/matrix.ts';
 import { roundUp } from '../../threads/heap.ts';
 import { type Weights, widthOf } from '../engine.ts';
-import { type Job, SLICE_COST, type Work } from './job.ts';
-import { type CpuBlock, type CpuSmall, paddedWidth, SIZE } from './resources.ts';
+import { type Described, type Job, SLICE_COST, type Work } from './job.ts';
+import type { CpuBlock, CpuSmall } from './resources.ts';
 
 /** An operation is cut into at least this many tasks, where it has the rows for that. */
-const MANY_TASKS = 32;
+export const MANY_TASKS = 32;
 const MIN_TASK_ROWS = 256;
 /** The most of one panel that a task takes. Converted to f64, it fills a thread's scratch. */
 const STREAM_BYTES = 32768;
@@ -14,19 +14,28 @@ const STREAM_BYTES = 32768;
 const PARTIAL_BYTES = 2 ** 21;
 /** Operations that take as long as moving one entry through memory. */
 const ENTRY_COST = 8;
+/** What a thread's scratch holds of a rotation's result. */
+const ROTATED_BYTES = 65536 - 128;
+/** The rows of a task that makes many columns from many, which stay in the L2 cache meanwhile. */
+const CACHED_ROWS = 512;
+
+const isColumns = ({ count, width }: Described) => width === count;
 
 /** Rows for one task: a long stream from every panel, but a share of the work for many threads. */
-function taskRows(...blocks: CpuBlock[]): number {
-  let stride = 0;
-  for (const block of blocks) for (const panel of block) stride = Math.max(stride, panel.width * SIZE[panel.precision]);
-  return Math.min(4 * Math.floor(STREAM_BYTES / stride / 4), roundUp(blocks[0][0].rows / MANY_TASKS, MIN_TASK_ROWS));
+function taskRows(rows: number, stride: number): number {
+  return Math.min(4 * Math.floor(STREAM_BYTES / stride / 4), roundUp(rows / MANY_TASKS, MIN_TASK_ROWS));
 }
 
 /** Runs a kernel whose tasks are ranges of the rows of Y, and whose fields begin with Y and that range's length. */
-function byRows(job: Job, kernel: 'combine' | 'gather' | 'random', y: CpuBlock, fields: number[]): Work {
-  const rows = taskRows(y);
-  const cost = ENTRY_COST * rows * paddedWidth(y);
-  return job.run(kernel, job.words([job.block(y), rows, ...fields]), Math.ceil(y[0].rows / rows), cost);
+function byRows(job: Job, kernel: 'combine' | 'gather' | 'random', block: CpuBlock, fields: number[]): Work {
+  const y = job.block(block);
+  const rows = taskRows(y.rows, y.stride);
+  return job.run(
+    kernel,
+    job.words([y.address, rows, ...fields]),
+    Math.ceil(y.rows / rows),
+    ENTRY_COST * rows * y.width,
+  );
 }
 
 /** A weight for each padded column. */
@@ -41,13 +50,17 @@ function padWeights(block: CpuBlock, weights: Weights): number[] {
 }
 
 export function combine(job: Job, y: CpuBlock, a: Weights, x: CpuBlock, b: Weights): Work {
-  return byRows(job, 'combine', y, [job.block(x), job.doubles(padWeights(y, a)), job.doubles(padWeights(y, b))]);
+  return byRows(job, 'combine', y, [
+    job.block(x).address,
+    job.doubles(padWeights(y, a)),
+    job.doubles(padWeights(y, b)),
+  ]);
 }
 
 export function gather(job: Job, y: CpuBlock, x: CpuBlock, columns: readonly number[]): Work {
   const places = x.flatMap((panel, p) => Array.from({ length: panel.cols }, (_, j) => [p, j]));
   const sources = columns.flatMap((column) => (column < 0 ? [-1, 0] : places[column]));
-  return byRows(job, 'gather', y, [job.block(x), job.words(sources)]);
+  return byRows(job, 'gather', y, [job.block(x).address, job.words(sources)]);
 }
 
 export function random(job: Job, x: CpuBlock, seed: number): Work {
@@ -55,23 +68,33 @@ export function random(job: Job, x: CpuBlock, seed: number): Work {
 }
 
 /** `c` is the address of a column-major f64 matrix. */
-export function* update(job: Job, y: CpuBlock, x: CpuBlock, c: number, alpha: number, beta: number): Work {
-  const depth = widthOf(x);
-  const width = paddedWidth(y);
-  const rows = taskRows(x, y);
-  const strips = job.allocate(8 * width * (depth + 1));
-  const fields = job.words([job.block(y), rows, job.block(x), c, job.doubles([alpha, beta]), strips]);
-  yield* job.run('pack', fields, y.length, 4 * ENTRY_COST * y[0].width * depth);
-  yield* job.run('update', fields, Math.ceil(y[0].rows / rows), rows * depth * (2 * width + ENTRY_COST));
+export function* update(job: Job, yPanels: CpuBlock, xPanels: CpuBlock, c: number, alpha: number, beta: number): Work {
+  const y = job.block(yPanels);
+  const x = job.block(xPanels);
+  const most = isColumns(y) && y.count > 1 ? CACHED_ROWS : y.rows;
+  const rows = Math.min(roundUp(most, 4), taskRows(y.rows, Math.max(x.stride, y.stride)));
+  const strips = isColumns(y) ? 0 : job.allocate(8 * y.width * (x.cols + 1));
+  const fields = job.words([y.address, rows, x.address, c, job.doubles([alpha, beta]), strips]);
+  if (strips) yield* job.run('pack', fields, y.count, 4 * ENTRY_COST * yPanels[0].width * x.cols);
+  yield* job.run('update', fields, Math.ceil(y.rows / rows), rows * x.cols * (2 * y.width + ENTRY_COST));
 }
 
-/** Y = X C, where Y may share panels with X: a range of rows at a time goes through scratch. */
-export function* rotate(job: Job, y: CpuBlock, x: CpuBlock, c: Float64Array): Work {
+/** Y = X C, where Y may share panels with X. The result for a range of rows at a time goes through scratch. */
+export function rotate(job: Job, yPanels: CpuBlock, xPanels: CpuBlock, c: Float64Array): Work {
+  const y = job.block(yPanels);
+  const x = job.block(xPanels);
+  const rows = Math.min(CACHED_ROWS, 8 * Math.floor(ROTATED_BYTES / (8 * y.count * y.stride)));
+  if (!isColumns(y) || rows === 0) return rotateThroughPanels(job, yPanels, xPanels, c);
+  const fields = job.words([y.address, rows, x.address, job.doubles(c), job.doubles([1, 0]), 0]);
+  return job.run('rotate', fields, Math.ceil(y.rows / rows), rows * x.cols * (2 * y.width + ENTRY_COST));
+}
+
+function* rotateThroughPanels(job: Job, y: CpuBlock, x: CpuBlock, c: Float64Array): Work {
   const { rows } = x[0];
   const step = Math.min(MANY_TASKS * MIN_TASK_ROWS, roundUp(rows / 8, MIN_TASK_ROWS));
   for (let first = 0; first < rows; first += step) {
     const cut = (block: CpuBlock) => block.map((panel) => panel.slice(first, Math.min(step, rows - first)));
-    const scratch = cut(y).map((panel) => job.panel(panel, panel.cols));
+    const scratch = cut(y).map((panel) => job.panel(panel, panel.cols, panel.width));
     yield* update(job, scratch, cut(x), job.doubles(c), 1, 0);
     yield* gather(job, cut(y), scratch, range(0, widthOf(y)));
     job.release();
@@ -79,26 +102,37 @@ export function* rotate(job: Job, y: CpuBlock, x: CpuBlock, c: Float64Array): Wo
 }
 
 /** X^T Y, or its diagonal. The cuts must not depend on the number of threads, for they fix the order of the sums. */
-export function* reduce(job: Job, kernel: 'gram' | 'dots', result: CpuSmall, x: CpuBlock, y: CpuBlock): Work {
-  const { rows } = x[0];
-  const height = kernel === 'gram' ? paddedWidth(x) : 1;
-  const slabBytes = 8 * height * paddedWidth(y);
-  const most = Math.min(Math.ceil(MANY_TASKS / y.length), PARTIAL_BYTES / slabBytes, rows / MIN_TASK_ROWS);
+export function* reduce(
+  job: Job,
+  kernel: 'gram' | 'dots',
+  result: CpuSmall,
+  xPanels: CpuBlock,
+  yPanels: CpuBlock,
+): Work {
+  const x = job.block(xPanels);
+  const same = xPanels.length === yPanels.length && xPanels.every((panel, p) => panel === yPanels[p]);
+  const y = same ? x : job.block(yPanels);
+  const isGram = kernel === 'gram';
+  // One-column panels of Y go into a task together, so that X is fetched once for all of them.
+  const span = isGram && isColumns(y) ? y.count : 1;
+  const groups = y.count / span;
+  const taskWidth = span * yPanels[0].width;
+  const height = isGram ? x.width : 1;
+  const slabBytes = 8 * height * y.width;
+  const most = Math.min(Math.ceil(MANY_TASKS / groups), PARTIAL_BYTES / slabBytes, x.rows / MIN_TASK_ROWS);
   const slabs = 2 ** Math.max(0, Math.floor(Math.log2(most)));
-  const slabRows = roundUp(rows / slabs, 4);
+  const slabRows = roundUp(x.rows / slabs, 4);
 
-  // A round is short enough that a task's rows of Y stay in the L2 cache while all of X passes them.
-  const rowCost = height * 2 * y[0].width + ENTRY_COST * (height + y[0].width);
-  const longest = x.length > 1 && kernel === 'gram' ? 32768 / y[0].width : SLICE_COST / MANY_TASKS / rowCost;
-  const roundRows = Math.min(slabRows, roundUp(longest, 128));
+  // A round is short enough that a task's rows of a wide Y stay in the L2 cache while all of X passes them.
+  const rowCost = height * 2 * taskWidth + ENTRY_COST * (height + taskWidth);
+  const longest = isGram && x.count > 1 && !isColumns(y) ? 32768 / taskWidth : SLICE_COST / MANY_TASKS / rowCost;
+  const roundRows = Math.min(slabRows, roundUp(longest, isColumns(y) ? 1024 : 128));
 
   const partials = job.allocate(slabs * slabBytes);
-  const xBlock = job.block(x);
-  const yBlock = x.length === y.length && x.every((panel, p) => panel === y[p]) ? xBlock : job.block(y);
-  const fields = job.words([xBlock, yBlock, slabs, slabRows, roundRows, partials, result.address]);
-  yield* job.clear(partials, slabs * slabBytes);
+  const fields = job.words([x.address, y.address, slabs, slabRows, roundRows, span, partials, result.address]);
+  job.heap.f64.fill(0, partials / 8, (partials + slabs * slabBytes) / 8);
   for (let round = 0; round * roundRows < slabRows; round++) {
-    yield* job.run(kernel, fields, slabs * y.length, roundRows * rowCost, round);
+    yield* job.run(kernel, fields, slabs * groups, roundRows * rowCost, round);
   }
-  yield* job.run(kernel === 'gram' ? 'sumGram' : 'sumDots', fields, x.length, (slabs * slabBytes) / x.length);
+  yield* job.run(isGram ? 'sumGram' : 'sumDots', fields, x.count, (slabs * slabBytes) / x.count);
 }

@@ -15,11 +15,32 @@ interface Operation {
 
 type Body = (job: Job) => Work | undefined;
 
-function* perform(job: Job, operands: readonly Allocation[], body: Body): Work {
-  for (const operand of operands) {
-    if (operand.place() && operand instanceof CpuPanel) yield* job.clear(operand.address, operand.bytes);
+/** A new panel is cleared, unless it is among the operands from `overwritten` on and has no padding to keep clean. */
+function* perform(job: Job, operands: readonly Allocation[], overwritten: number, body: Body): Work {
+  for (let i = nextUnplaced(operands, 0); i < operands.length; i = nextUnplaced(operands, i + 1)) {
+    const operand = operands[i];
+    operand.place();
+    if (operand instanceof CpuPanel && (i < overwritten || operand.cols < operand.width)) {
+      yield* job.clear(operand.address, operand.bytes);
+    }
   }
   yield* body(job) ?? [];
+}
+
+function nextUnplaced(operands: readonly Allocation[], from: number): number {
+  while (from < operands.length && operands[from].address !== 0) from++;
+  return from;
+}
+
+function begin(job: Job, inputs: readonly Allocation[], body: Body, outputs: readonly Allocation[]): Operation {
+  const operands = inputs.concat(outputs);
+  for (let i = 0; i < operands.length; i++) operands[i].retain();
+  return { operands, work: perform(job, operands, inputs.length, body) };
+}
+
+function end(job: Job, { operands }: Operation): void {
+  job.release();
+  for (let i = 0; i < operands.length; i++) operands[i].release();
 }
 
 /** The work that one workspace has recorded. It runs in order, and only while somebody waits for it. */
@@ -40,22 +61,23 @@ export class Queue {
     this.job = new Job(team, ledger);
   }
 
-  /** Records an operation. Its operands have addresses by the time `body` is called, and keep them until it ends. */
-  push(operands: readonly Allocation[], body: Body): void {
-    if (this.failure) return;
-    for (const operand of operands) operand.retain();
-    this.operations.push({ operands, work: perform(this.job, operands, body) });
+  /**
+   * Records an operation. Its operands have addresses by the time `body` is called, and keep them until it ends.
+   * `outputs` are those that it overwrites whole.
+   */
+  push(inputs: readonly Allocation[], body: Body, outputs: readonly Allocation[] = []): void {
+    if (!this.failure) this.operations.push(begin(this.job, inputs, body, outputs));
   }
 
-  /** Runs an operation ahead of those that are recorded, none of which may have the same operands. */
-  runNow(operands: readonly Allocation[], body: Body): void {
-    for (const operand of operands) operand.retain();
+  /** Runs an operation ahead of those that are recorded, none of which may have the same outputs. */
+  runNow(outputs: readonly Allocation[], body: Body): void {
     const job = new Job(this.team, this.ledger);
+    const operation = begin(job, [], body, outputs);
     try {
-      for (const _ of perform(job, operands, body)) this.notePeak();
+      for (const _ of operation.work) this.notePeak();
+      this.notePeak();
     } finally {
-      job.release();
-      for (const operand of operands) operand.release();
+      end(job, operation);
     }
   }
 
@@ -103,8 +125,7 @@ export class Queue {
   }
 
   private retire(): void {
-    this.job.release();
-    for (const operand of this.operations[this.next++].operands) operand.release();
+    end(this.job, this.operations[this.next++]);
     if (this.next === this.operations.length) [this.operations, this.next] = [[], 0];
   }
 }

@@ -1,7 +1,7 @@
 // The coefficients of a recurrence as assembly/engine/rows.ts reads them: a record for each step.
 import type { Step } from '../engine.ts';
 import type { Job } from './job.ts';
-import { type CpuPanel, numbersOf, SIZE } from './resources.ts';
+import { type CpuPanel, numbersOf } from './resources.ts';
 
 const COEFFICIENTS = 4;
 const [READS_A, READS_X, READS_Y, READS_Z, FLUSHES] = [1, 2, 4, 8, 16];
@@ -11,7 +11,7 @@ const flushes = (step: number) => step % 8 >= 6;
 
 /** Writes the records of all steps for the panel whose first column is `offset`, and returns their address. */
 export function writeRecords(job: Job, steps: readonly Step[], panel: CpuPanel, offset: number): number {
-  const size = SIZE[panel.precision];
+  const { size } = panel;
   const length = COEFFICIENTS + panel.width;
   const address = job.allocate(steps.length * length * size);
   const numbers = numbersOf(job.heap, panel.precision);

@@ -6,7 +6,7 @@ import { type Step, withOffsets } from '../engine.ts';
 import { Autotuner } from './autotuner.ts';
 import { type Job, SLICE_COST, type Work } from './job.ts';
 import type { CpuMatrix, Sharing } from './matrix.ts';
-import { gather } from './operations.ts';
+import { gather, MANY_TASKS } from './operations.ts';
 import { writeRecords } from './records.ts';
 import type { CpuBlock } from './resources.ts';
 
@@ -14,6 +14,8 @@ import type { CpuBlock } from './resources.ts';
 const SMALL_PANEL_BYTES = 2 ** 21;
 /** The steps between two choices of how to share a small panel. A multiple of the period of flushing in records.ts. */
 const LEG_STEPS = 128;
+/** On one column a chunk takes about a microsecond, so a task is up to this many. */
+const COLUMN_CHUNKS = 8;
 
 /** Some steps on some neighbouring panels. */
 interface Recurrence {
@@ -26,23 +28,26 @@ interface Recurrence {
   readonly offset: number;
 }
 
-/** The address of the kernels' job, the operations in one step on one chunk, and the steps in a round of panels. */
+/** The address of the kernels' job, the operations in one step on one chunk, and how much a task takes. */
 function describe(job: Job, { matrix, address, steps, blocks, offset }: Recurrence) {
   const [x] = blocks;
+  const { chunks } = matrix;
   const chunkCost = 2 * matrix.chunkWork * (x[0].width + 4);
-  const roundSteps = Math.min(steps.length, Math.ceil(SLICE_COST / (matrix.chunks.length * chunkCost)));
+  const taskChunks = x[0].width === 1 ? Math.min(Math.ceil(chunks / MANY_TASKS), COLUMN_CHUNKS) : 1;
+  const roundSteps = Math.min(steps.length, Math.ceil(SLICE_COST / (chunks * chunkCost)));
   const records = withOffsets(x).map((placed) => writeRecords(job, steps, placed.panel, offset + placed.offset));
-  const operands = blocks.map((block) => job.block(block));
-  const fields = job.words([address, matrix.chunks.length, ...operands, job.words(records), steps.length, roundSteps]);
-  return { fields, chunkCost, roundSteps };
+  const operands = blocks.map((block) => job.block(block).address);
+  const fields = job.words([address, chunks, taskChunks, ...operands, job.words(records), steps.length, roundSteps]);
+  return { fields, chunkCost, taskChunks, roundSteps };
 }
 
 /** All threads on one panel. They meet after every step, and read the rows that the others wrote. */
 function* shareRows(job: Job, recurrence: Recurrence): Work {
-  const { matrix, steps } = recurrence;
-  const { fields, chunkCost } = describe(job, recurrence);
-  for (let step = 0; step < steps.length; step++)
-    yield* job.run('recurRows', fields, matrix.chunks.length, chunkCost, step);
+  const { fields, chunkCost, taskChunks } = describe(job, recurrence);
+  const tasks = Math.ceil(recurrence.matrix.chunks / taskChunks);
+  for (let step = 0; step < recurrence.steps.length; step++) {
+    yield* job.run('recurRows', fields, tasks, taskChunks * chunkCost, step);
+  }
 }
 
 /** A thread for each panel. */
@@ -50,7 +55,7 @@ function* sharePanels(job: Job, recurrence: Recurrence): Work {
   const { matrix, steps, blocks } = recurrence;
   const { fields, chunkCost, roundSteps } = describe(job, recurrence);
   for (let round = 0; round * roundSteps < steps.length; round++) {
-    yield* job.run('recurPanels', fields, blocks[0].length, roundSteps * matrix.chunks.length * chunkCost, round);
+    yield* job.run('recurPanels', fields, blocks[0].length, roundSteps * matrix.chunks * chunkCost, round);
   }
 }
 
@@ -60,7 +65,9 @@ function* shareColumns(job: Job, recurrence: Recurrence): Work {
   const { cols, width } = x[0];
   const part = roundUp(width / job.team.running, 4);
   function* split([panel]: CpuBlock): Generator<void, CpuBlock, void> {
-    const parts = range(0, Math.ceil(cols / part)).map((p) => job.panel(panel, Math.min(part, cols - p * part)));
+    // Even one column is padded: its own kernels would sum in another order.
+    const widths = range(0, Math.ceil(cols / part)).map((p) => Math.min(part, cols - p * part));
+    const parts = widths.map((count) => job.panel(panel, count, roundUp(count, 4)));
     // Kernels compute on the padding too, and stray bits there could be subnormal.
     for (const piece of parts) if (piece.cols < piece.width) yield* job.clear(piece.address, piece.bytes);
     yield* gather(job, parts, [panel], range(0, cols));
@@ -105,7 +112,7 @@ function groupSize(panels: CpuBlock, threads: number): number {
   return busy >= 0.75 && panels[0].bytes <= SMALL_PANEL_BYTES ? widths.length : 1;
 }
 
-export function* recur(job: Job, whole: Omit<Recurrence, 'offset'>): Work {
+function* byGroups(job: Job, whole: Recurrence): Work {
   const [x, y, z] = whole.blocks;
   const placed = withOffsets(x);
   for (let first = 0; first < x.length; ) {
@@ -114,9 +121,15 @@ export function* recur(job: Job, whole: Omit<Recurrence, 'offset'>): Work {
     const blocks = [x.slice(first, end), y.slice(first, end), z.slice(first, end)] as const;
     const recurrence = { ...whole, blocks, offset: placed[first].offset };
     if (end - first > 1) yield* sharePanels(job, recurrence);
-    else if (threads > 1 && x[first].bytes <= SMALL_PANEL_BYTES) yield* shareSmallPanel(job, recurrence);
+    else if (threads > 1 && x[first].width > 1 && x[first].bytes <= SMALL_PANEL_BYTES)
+      yield* shareSmallPanel(job, recurrence);
     else yield* shareRows(job, recurrence);
     job.release();
     first = end;
   }
+}
+
+export function recur(job: Job, recurrence: Recurrence): Work {
+  const [x] = recurrence.blocks;
+  return x.length === 1 && x[0].width === 1 ? shareRows(job, recurrence) : byGroups(job, recurrence);
 }

@@ -27,18 +27,16 @@ export class Allocation implements Resource {
   private freed = false;
 
   constructor(
-    private readonly ledger: Ledger,
+    protected readonly ledger: Ledger,
     readonly bytes: number,
   ) {
     ledger.requireRoom(bytes);
     ledger.liveBytes += bytes;
   }
 
-  /** Gives it an address. Returns true if it had none, and so holds anything. */
-  place(): boolean {
-    if (this.address !== 0) return false;
+  /** Gives it an address, where it holds anything. */
+  place(): void {
     this.address = this.ledger.heap.allocate(this.bytes);
-    return true;
   }
 
   retain(): void {
@@ -47,42 +45,54 @@ export class Allocation implements Resource {
   }
 
   release(): void {
-    this.pending--;
-    this.vacateIfDone();
+    if (--this.pending === 0 && this.freed && this.address !== 0) this.vacate();
   }
 
   free(): void {
     if (this.freed) return;
     this.freed = true;
     this.ledger.liveBytes -= this.bytes;
-    this.vacateIfDone();
+    if (this.pending === 0 && this.address !== 0) this.vacate();
   }
 
-  private vacateIfDone(): void {
-    if (!this.freed || this.pending > 0 || this.address === 0) return;
+  protected vacate(): void {
     this.ledger.heap.free(this.address);
     this.address = 0;
   }
 }
 
-/** Row-major, with rows and columns padded to multiples of 4, so that no kernel has a ragged edge. */
+/** What kernels may read past the end of a one-column panel. */
+const OVERRUN_BYTES = 64;
+
+function panelBytes(rows: number, width: number, size: number): number {
+  const bytes = roundUp(rows, 4) * width * size;
+  // An odd number of cache lines, so that the same rows of neighbouring columns fall in different cache sets.
+  return width === 1 ? roundUp(bytes, 2 * OVERRUN_BYTES) + OVERRUN_BYTES : bytes;
+}
+
+/**
+ * Row-major, with rows and columns padded to multiples of 4, so that no kernel has a ragged edge. One column is not
+ * padded: it is a plain vector, with kernels of its own that go down the rows.
+ */
 export class CpuPanel extends Allocation implements Panel {
-  /** `cols` with its padding. */
-  readonly width: number;
+  /** The bytes of one number. */
+  readonly size: number;
 
   constructor(
     ledger: Ledger,
     readonly rows: number,
     readonly cols: number,
     readonly precision: Precision,
+    /** `cols` with its padding. */
+    readonly width = cols === 1 ? 1 : roundUp(cols, 4),
   ) {
-    super(ledger, roundUp(rows, 4) * roundUp(cols, 4) * SIZE[precision]);
-    this.width = roundUp(cols, 4);
+    super(ledger, panelBytes(rows, width, SIZE[precision]));
+    this.size = SIZE[precision];
   }
 
   /** Some rows of a placed panel, for a kernel to work on. They own no memory. */
   slice(first: number, rows: number): CpuPanel {
-    return { ...this, rows, address: this.address + first * this.width * SIZE[this.precision] };
+    return { ...this, rows, address: this.address + first * this.width * this.size };
   }
 }
 
@@ -97,12 +107,6 @@ export class CpuSmall extends Allocation implements Small {
   ) {
     super(ledger, 8 * rows * cols);
   }
-}
-
-export function paddedWidth(block: CpuBlock): number {
-  let width = 0;
-  for (const panel of block) width += panel.width;
-  return width;
 }
 
 /** A view of the whole heap in one precision. An address divided by `SIZE[precision]` indexes it. */

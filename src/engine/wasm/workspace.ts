@@ -1,13 +1,14 @@
 import { type Dense, zeros } from '../../dense/matrix.ts';
 import { WebeigsError } from '../../errors.ts';
 import type { Team } from '../../threads/team.ts';
-import { type Engine, type Precision, type Step, type Weights, widthOf, withOffsets } from '../engine.ts';
+import { type Block, type Engine, type Precision, type Step, type Weights, widthOf, withOffsets } from '../engine.ts';
 import { Workspace } from '../workspace.ts';
+import type { Job, Work } from './job.ts';
 import type { CpuMatrix } from './matrix.ts';
 import { combine, gather, random, reduce, rotate, update } from './operations.ts';
 import { Queue } from './queue.ts';
 import { recur } from './recur.ts';
-import { type CpuBlock, CpuPanel, CpuSmall, type Ledger, SIZE } from './resources.ts';
+import { type Allocation, type CpuBlock, CpuPanel, CpuSmall, type Ledger, SIZE } from './resources.ts';
 import { transfer } from './transfer.ts';
 
 function copyWeights<W extends Weights | undefined>(weights: W): W {
@@ -35,16 +36,16 @@ export class CpuWorkspace extends Workspace {
   recur(matrix: CpuMatrix, steps: readonly Step[], [...x]: CpuBlock, [...y]: CpuBlock, [...z]: CpuBlock = x): void {
     if (isEmpty(y) || steps.length === 0) return;
     const copies = steps.map(({ a, b, c, weights }) => ({ a, b, c, weights: copyWeights(weights) }));
-    const packed = matrix.packed(y[0].precision);
-    this.queue.push([packed, ...x, ...y, ...z], (job) =>
-      recur(job, { matrix, address: packed.address, steps: copies, blocks: [x, y, z] }),
+    const packed = matrix.packed(y[0].precision, this.queue);
+    this.record(y, steps[0].c === 0, [packed, ...x, ...z], (job) =>
+      recur(job, { matrix, address: packed.address, steps: copies, blocks: [x, y, z], offset: 0 }),
     );
   }
 
   combine([...y]: CpuBlock, a: Weights, [...x]: CpuBlock, b: Weights): void {
     if (isEmpty(y)) return;
     const [xWeights, yWeights] = [copyWeights(a), copyWeights(b)];
-    this.queue.push([...x, ...y], (job) => combine(job, y, xWeights, x, yWeights));
+    this.record(y, b === 0, x, (job) => combine(job, y, xWeights, x, yWeights));
   }
 
   update([...y]: CpuBlock, [...x]: CpuBlock, c: Dense | CpuSmall, alpha = 1, beta = 0): void {
@@ -52,11 +53,15 @@ export class CpuWorkspace extends Workspace {
     if (x.length === 0) {
       this.combine(y, 0, y, beta);
     } else if (c instanceof CpuSmall) {
-      this.queue.push([...x, ...y, c], (job) => update(job, y, x, c.address, alpha, beta));
+      this.record(y, beta === 0, [...x, c], (job) => update(job, y, x, c.address, alpha, beta));
     } else {
       const data = (c as Dense).data.slice();
-      this.queue.push([...x, ...y], (job) => update(job, y, x, job.doubles(data), alpha, beta));
+      this.record(y, beta === 0, x, (job) => update(job, y, x, job.doubles(data), alpha, beta));
     }
+  }
+
+  override append(basis: Block, block: Block, capacity: number): Block {
+    return block.every(({ cols }) => cols === 1) ? basis.concat(block) : super.append(basis, block, capacity);
   }
 
   override rotate([...x]: CpuBlock, c: Dense): CpuBlock {
@@ -64,7 +69,7 @@ export class CpuWorkspace extends Workspace {
     const y =
       x.length > 0 ? [...kept, ...(this.block(x[0].rows, c.cols - widthOf(kept), x[0].precision) as CpuBlock)] : [];
     const data = c.data.slice();
-    if (!isEmpty(y)) this.queue.push([...x, ...y], (job) => rotate(job, y, x, data));
+    if (!isEmpty(y)) this.record(y, true, x, (job) => rotate(job, y, x, data));
     this.free(x.slice(kept.length));
     return y;
   }
@@ -78,11 +83,11 @@ export class CpuWorkspace extends Workspace {
   }
 
   gather([...y]: CpuBlock, [...x]: CpuBlock, [...columns]: readonly number[]): void {
-    if (!isEmpty(y) && x.length > 0) this.queue.push([...x, ...y], (job) => gather(job, y, x, columns));
+    if (!isEmpty(y) && x.length > 0) this.record(y, !columns.includes(-1), x, (job) => gather(job, y, x, columns));
   }
 
   random([...x]: CpuBlock, seed: number): void {
-    if (!isEmpty(x)) this.queue.push(x, (job) => random(job, x, seed));
+    if (!isEmpty(x)) this.record(x, true, [], (job) => random(job, x, seed));
   }
 
   write([...x]: CpuBlock, data: Float64Array): void {
@@ -123,6 +128,12 @@ export class CpuWorkspace extends Workspace {
 
   protected discard(): void {
     this.queue.drop(new WebeigsError('ABORTED', 'The workspace was closed before its work was done.'));
+  }
+
+  /** Records an operation on `y`, which needs no clearing first if it `overwrites` all of it. */
+  private record(y: CpuBlock, overwrites: boolean, inputs: readonly Allocation[], body: (job: Job) => Work): void {
+    if (overwrites) this.queue.push(inputs, body, y);
+    else this.queue.push(inputs.concat(y), body);
   }
 
   private reduce(kernel: 'gram' | 'dots', [...x]: CpuBlock, [...y]: CpuBlock, cols: number): CpuSmall {

@@ -1,5 +1,6 @@
 import { machineMemory } from '#host/gpu';
 import { formatBytes, WebeigsError } from '../../errors.ts';
+import { interleavedEmbedding } from '../../sparse/complex.ts';
 import type { CsrMatrix } from '../../sparse/csr.ts';
 import type { AdapterInfo, Engine, Precision } from '../engine.ts';
 import { MAX_QUADS } from './commands.ts';
@@ -138,6 +139,7 @@ export class GpuEngine implements Engine {
 
   /** With `allowBsr`, rows that are nearly full 3 x 3 blocks are stored as such. */
   upload(matrix: CsrMatrix, scale = 1, allowBsr = matrix.indptr[matrix.rows] >= MANY_NONZEROS): GpuMatrix {
+    if (matrix.imag) return this.upload(interleavedEmbedding(matrix), scale, false);
     // Refusing now spares the passes in single precision of a solve that could not be finished in double.
     this.requireRows(Math.max(matrix.rows, matrix.cols), 'double');
     return new GpuMatrix(this.device, this.memory, matrix, scale, allowBsr);
