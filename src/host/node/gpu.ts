@@ -1,5 +1,4 @@
 import { existsSync, readdirSync } from 'node:fs';
-import { totalmem } from 'node:os';
 import { nextTurn } from './turn.ts';
 
 /** One way to ask for an adapter. It rejects with a WebeigsError if WebGPU itself cannot be loaded. */
@@ -45,10 +44,7 @@ export function adapterAdvice(): string {
   );
 }
 
-/** The machine's memory in bytes, or the container's if that is less. */
-export function machineMemory(): number {
-  return Math.min(totalmem(), process.constrainedMemory() || Infinity);
-}
+export { machineMemory } from './resources.ts';
 
 /**
  * Waits for a promise from the device that does not reject, and for at least one turn of the event loop.

@@ -1,13 +1,9 @@
-import { availableParallelism } from 'node:os';
 import { Worker } from 'node:worker_threads';
 
 /** Whether the calling thread may sleep on an atomic. */
 export const canSleep = true;
 
-/** How many threads can run at once over one shared memory. */
-export function availableThreads(): number {
-  return availableParallelism();
-}
+export { availableThreads } from './resources.ts';
 
 /** Starts a thread that does not keep the process alive. `source` is an expression for its handler of messages. */
 export function startThread(source: string): { postMessage(message: unknown): void; terminate(): void } {
