@@ -85,3 +85,10 @@ export function formatSeconds(seconds: number): string {
 export function counted(count: number, noun: string, plural = `${noun}s`): string {
   return `${String(count).replace(/\B(?=(\d{3})+$)/g, ',')} ${count === 1 ? noun : plural}`;
 }
+
+/** Ascending numbers with their runs shortened, as in 0-3, 7. */
+export function listed(numbers: readonly number[]): string {
+  const starts = numbers.filter((x, i) => numbers[i - 1] !== x - 1);
+  const ends = numbers.filter((x, i) => numbers[i + 1] !== x + 1);
+  return starts.map((start, i) => (start === ends[i] ? start : `${start}-${ends[i]}`)).join(', ');
+}

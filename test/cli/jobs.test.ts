@@ -1,17 +1,22 @@
 import { once } from 'node:events';
 import {
   copyFileSync,
+  cpSync,
   mkdirSync,
   readdirSync,
   readFileSync,
   renameSync,
+  rmSync,
   statSync,
+  symlinkSync,
   truncateSync,
   writeFileSync,
 } from 'node:fs';
 import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { describe, expect, test } from 'vitest';
 import { shareOf } from '../../src/cli/jobs/launcher.ts';
+import { readPart } from '../../src/cli/jobs/part-file.ts';
 import { gridEigenvalues, gridLaplacian } from '../../src/gallery/laplacian.ts';
 import { complexColumn, misfit, ring, within } from '../spectrum/support.ts';
 import { runCli, scratchFolder, startCli } from '../support/cli.ts';
@@ -110,6 +115,65 @@ test('a part that did not converge gives the exit code 3, and is solved again', 
   expect((await run('run job.json --max-iterations 1')).code).toBe(3);
   expect((await run('merge job.json')).code).toBe(3);
   expect(await ok('run job.json')).toMatch(/^Slice 0: /);
+});
+
+test('a rank with a slice that did not converge exits with 0, and merge names the slice', async () => {
+  const { cwd, run, ok } = job();
+  await ok('plan gallery:laplacian2d:20 --interval 1,2 --slices 2 --method chebyshev --out job.json');
+  const rank = (r, flags) =>
+    runCli(`run job.json ${flags}`, { cwd, env: { ...env, OMPI_COMM_WORLD_RANK: `${r}`, OMPI_COMM_WORLD_SIZE: '3' } });
+  expect(await Promise.all([rank(0, '--seed 0'), rank(1, '--max-iterations 1'), rank(2, '--seed 0')])).toMatchObject([
+    { code: 0, stdout: expect.stringMatching(/^Of the plan's 2 slices, this process has 0\./) },
+    { code: 0, stdout: expect.stringMatching(/has 1\.\nSlice 1: .*NOT CONVERGED/) },
+    { code: 0, stdout: expect.stringMatching(/has none\./) },
+  ]);
+  expect(await run('merge job.json')).toMatchObject({ code: 3, stderr: expect.stringMatching(/Slice 1 did not conv/) });
+});
+
+test('a changed matrix is refused even when every part is there', async () => {
+  const { run, ok, path } = job({ 'a.mtx': matrixMarketOf(gridLaplacian([12])) });
+  await ok('plan a.mtx --smallest 3 --out job.json');
+  expect(await ok('run job.json')).toMatch(/had the whole plan/);
+  writeFileSync(path('a.mtx'), matrixMarketOf(gridLaplacian([3, 4])));
+  expect(await run('run job.json')).toMatchObject({ code: 2, stdout: '', stderr: expect.stringMatching(/checksum/) });
+});
+
+test('a plan finds its matrix whatever links it is written and read through', async () => {
+  const { ok, path } = job({ 'a.mtx': matrixMarketOf(gridLaplacian([12])) });
+  mkdirSync(path('far/away'), { recursive: true });
+  symlinkSync('far/away', path('link'));
+  await ok('plan a.mtx --smallest 3 --out link/job.json');
+  symlinkSync('far/away/job.json', path('alias.json'));
+  // As the first release wrote it.
+  const plan = JSON.parse(readFileSync(path('alias.json'), 'utf8'));
+  writeFileSync(path('link/old.json'), JSON.stringify({ ...plan, input: '../a.mtx' }));
+  const names = ['link/job.json', 'far/away/job.json', 'alias.json', 'link/old.json'];
+  for (const output of await Promise.all(names.map((name, i) => ok(`run ${name} --parts parts${i}`)))) {
+    expect(output).toMatch(/^Slice 0: /);
+  }
+});
+
+describe('a job that the first release stored', () => {
+  const stored = fileURLToPath(new URL('stored', import.meta.url));
+
+  test('is finished, and merges with a part of today', async () => {
+    const { cwd, ok, path } = job();
+    cpSync(stored, cwd, { recursive: true });
+    rmSync(path('job.parts/slice-0001.part'));
+    expect(await ok('run job.json')).toMatch(/^Slice 0 is finished already.\nSlice 1: /);
+    const { values } = JSON.parse(await ok('merge job.json --json'));
+    expect(values).toEqual(closeTo(within(gridEigenvalues([24]), [0.5, 3.5])));
+  });
+
+  test('has a damaged part if any key of a header is', async () => {
+    const bytes = readFileSync(join(stored, 'job.parts/slice-0000.part'));
+    const line = bytes.toString('latin1', 0, bytes.indexOf('\n'));
+    const read = (content) => readPart(join(scratchFolder({ part: content }), 'part'), JSON.parse(line).plan, 0);
+    expect(await read(bytes)).toMatchObject({ summary: { converged: true } });
+    for (const { 0: key, index } of line.matchAll(/"\w+":/g)) {
+      expect(await read(Buffer.from(bytes).fill('X', index + 1, index + 2)), key).toBe('damaged');
+    }
+  });
 });
 
 test('a part whose numbers have changed is damaged, and is solved again', async () => {

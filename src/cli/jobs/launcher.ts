@@ -33,11 +33,19 @@ function wholeIn(env: Environment, name: string): number | undefined {
   throw invalid(`The variable ${name} must be a whole number, not '${text}'; unset it, or give \`slice\`.`);
 }
 
-function launchedPlace(env: Environment, flags: ShareFlags): Place {
+function launcherOf(env: Environment): string[] | undefined {
   // A batch script has the rank 0 of all its job's tasks, although it runs alone until it calls srun.
   const inBatchScript = env.SLURM_JOB_ID && !env.SLURM_STEP_ID;
-  const found = LAUNCHERS.find(([name]) => env[name] && !(name === 'SLURM_PROCID' && inBatchScript));
-  const [rankName, ...sizeNames] = found ?? [];
+  return LAUNCHERS.find(([name]) => env[name] && !(name === 'SLURM_PROCID' && inBatchScript));
+}
+
+/** Whether other processes may be at work on the plan, which a launcher would kill if this one failed. */
+export function isOneOfMany(flags: ShareFlags, env: Environment): boolean {
+  return Boolean(launcherOf(env) ?? env.SLURM_ARRAY_TASK_ID) || (flags.ranks ?? 1) > 1;
+}
+
+function launchedPlace(env: Environment, flags: ShareFlags): Place {
+  const [rankName, ...sizeNames] = launcherOf(env) ?? [];
   const rank = flags.rank ?? wholeIn(env, rankName);
   const size = flags.ranks ?? sizeNames.map((name) => wholeIn(env, name)).find((value) => value !== undefined);
   if (rank === undefined && size === undefined) return ALONE;

@@ -1,16 +1,10 @@
 import { WebeigsError } from '../../errors.ts';
-import { allocateVectors, type Eigenvalues, joinShares, Seams, type SliceResult } from '../../slicing/join.ts';
+import { allocateVectors, joinShares, type Eigenvalues, Seams, type SliceResult } from '../../slicing/join.ts';
+import { listed } from '../print.ts';
 import { type Fault, type Part, partPath, readPart, readVectors } from './part-file.ts';
 import { idOf, type Plan } from './plan-file.ts';
 
 const FAULTS: Record<Fault, string> = { missing: 'missing', damaged: 'damaged', foreign: 'from another plan' };
-
-/** Ascending numbers with their runs shortened, as in 0-3, 7. */
-function listed(numbers: readonly number[]): string {
-  const starts = numbers.filter((x, i) => numbers[i - 1] !== x - 1);
-  const ends = numbers.filter((x, i) => numbers[i + 1] !== x + 1);
-  return starts.map((start, i) => (start === ends[i] ? start : `${start}-${ends[i]}`)).join(', ');
-}
 
 /** Every part of a plan, or an error that names each one that is not there. */
 async function readParts(plan: Plan, folder: string): Promise<Part[]> {
@@ -37,7 +31,12 @@ export async function mergeParts(plan: Plan, folder: string): Promise<Merged> {
   const parts = await readParts(plan, folder);
   const seams = new Seams(plan);
   const shares: SliceResult[] = parts.map(({ summary }) => seams.share(summary));
-  const summary = joinShares(plan, shares);
+  const joined = joinShares(plan, shares);
+  const open = [...parts.keys()].filter((slice) => !parts[slice].summary.converged);
+  const remedy = 'run the plan again with a higher --max-iterations, which solves no other';
+  const advice =
+    open.length > 0 ? [`Slice${open.length > 1 ? 's' : ''} ${listed(open)} did not converge; ${remedy}.`] : [];
+  const summary = { ...joined, warnings: [...joined.warnings, ...advice] };
   const { rows } = summary;
   const gather = async (imaginary: boolean): Promise<Float64Array> => {
     const all = allocateVectors(rows, summary.values.length, 'leave `out` out, and read the parts themselves');

@@ -16,6 +16,7 @@ const VERSION = 1;
 const HEADER_BYTES = 2 ** 16;
 /** What one call reads or writes. One view of bytes cannot be as long as an array of doubles may be. */
 const CHUNK_BYTES = 2 ** 27;
+const COSTS = ['seconds', 'iterations', 'matvecs', 'readbacks', 'bytesReadWhileIterating', 'peakDeviceBytes'] as const;
 
 interface Header extends Omit<Eigenvalues, 'values' | 'residuals' | 'errorBounds'> {
   readonly format: string;
@@ -90,12 +91,30 @@ async function withFile<T>(path: string, body: (file: FileHandle) => Promise<T>)
   }
 }
 
-function parseHeader(line: string): Header | undefined {
+function parseHeader(line: string): Partial<Header> | undefined {
   try {
     return JSON.parse(line);
   } catch {
     return undefined;
   }
+}
+
+const isCount = (value: unknown): boolean => Number.isSafeInteger(value) && (value as number) >= 0;
+const isText = (value: unknown): boolean => typeof value === 'string';
+
+/** Whether all that a part of this version must have is there. The digest covers only the doubles. */
+function isWhole(header: Partial<Header>): header is Header {
+  const { slice, count, rows, plan, backend, adapter, method, complex, converged, completeness, warnings, stats } =
+    header;
+  return (
+    [slice, count, rows].every(isCount) &&
+    [plan, backend, adapter, method].every(isText) &&
+    [complex, converged].every((value) => typeof value === 'boolean') &&
+    ['proved', 'checked', 'unchecked'].includes(completeness as string) &&
+    Array.isArray(warnings) &&
+    warnings.every(isText) &&
+    COSTS.every((key) => Number.isFinite(stats?.[key]))
+  );
 }
 
 /** The part of a slice, without its vectors. */
@@ -105,8 +124,10 @@ export async function readPart(path: string, plan: string, slice: number): Promi
     const { buffer, bytesRead } = await file.read(Buffer.alloc(HEADER_BYTES), 0, HEADER_BYTES, 0);
     const start = buffer.subarray(0, bytesRead).indexOf('\n') + 1;
     const header = parseHeader(buffer.toString('utf8', 0, start));
-    if (header?.format !== FORMAT) return 'damaged';
-    if (header.version !== VERSION || header.plan !== plan || header.slice !== slice) return 'foreign';
+    if (header?.format !== FORMAT || !isCount(header.version)) return 'damaged';
+    if (header.version !== VERSION) return 'foreign';
+    if (!isWhole(header)) return 'damaged';
+    if (header.plan !== plan || header.slice !== slice) return 'foreign';
     const { count, rows, complex } = header;
     const offset = start + 8 * 3 * count;
     if ((await file.stat()).size !== offset + 8 * rows * count * (complex ? 2 : 1)) return 'damaged';

@@ -1,6 +1,8 @@
 // The plan of a job, as a JSON file. docs/clusters.md describes the format.
+
 import { createHash } from 'node:crypto';
-import { dirname, relative, resolve } from 'node:path';
+import { existsSync, realpathSync, statSync } from 'node:fs';
+import { basename, dirname, join, relative, resolve } from 'node:path';
 import { writeAtomically } from '#host/files';
 import type { Slice, Slicing } from '../../driver/slices.ts';
 import { WebeigsError } from '../../errors.ts';
@@ -55,8 +57,18 @@ function relocated(plan: Plan, move: (path: string) => string): Plan {
   return { ...plan, input: moved(plan.input), flags: { ...plan.flags, mass: mass && moved(mass) } };
 }
 
+/** The folder of a path, with no symbolic link in it. Only from there does `..` lead where the path's text says. */
+function realFolderOf(path: string): string {
+  return existsSync(dirname(path)) ? realpathSync.native(dirname(path)) : dirname(path);
+}
+
+/** Where a plan lies, or will once it is written: its own name may be a link too. */
+function homeOf(plan: string): string {
+  return realFolderOf(statSync(plan, { throwIfNoEntry: false })?.isFile() ? realpathSync.native(plan) : plan);
+}
+
 export async function writePlan(path: string, plan: Plan): Promise<void> {
-  const stored = relocated(plan, (file) => relative(dirname(path), file));
+  const stored = relocated(plan, (file) => relative(homeOf(path), join(realFolderOf(file), basename(file))));
   // An infinite end becomes null.
   await writeAtomically(path, `${JSON.stringify({ format: FORMAT, version: VERSION, ...stored }, null, 2)}\n`);
 }
@@ -97,6 +109,10 @@ function parsePlan(text: string): Plan {
 export function readPlan(path: string): Promise<Plan> {
   return withSource(path, {}, async (bytes) => {
     const plan = parsePlan(new TextDecoder().decode(await readAll(bytes)));
-    return relocated(plan, (file) => resolve(dirname(path), file));
+    return relocated(plan, (file) => {
+      // Some stored plans count from their path as it was spelt.
+      const places = [homeOf(path), dirname(path)].map((folder) => resolve(folder, file));
+      return places.find((place) => existsSync(place)) ?? places[0];
+    });
   });
 }

@@ -1,4 +1,4 @@
-import { constants, createReadStream, rmSync, type Stats } from 'node:fs';
+import { type BigIntStats, constants, createReadStream, rmSync } from 'node:fs';
 import { access, open, realpath, rename, stat, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -36,6 +36,9 @@ async function* readChunks(path: string): AsyncGenerator<Uint8Array> {
   }
 }
 
+/** Inode numbers have 64 bits on Lustre, NFS and NTFS. As doubles, those of different files can be equal. */
+const statOf = (path: string): Promise<BigIntStats> => stat(path, { bigint: true });
+
 const drafts = new Set<string>();
 
 function discardDrafts(): void {
@@ -58,11 +61,13 @@ async function withDraft(draft: string, action: () => Promise<void>): Promise<vo
 /** Runs `action` on the file that `location` finally names, with a hidden name beside it for a draft. */
 async function withTarget(
   location: string | URL,
-  action: (path: string, draft: string, existing?: Stats) => Promise<void>,
+  action: (path: string, draft: string, existing?: BigIntStats) => Promise<void>,
 ): Promise<void> {
   try {
     const given = toPath(location);
-    const existing = await stat(given).catch((error) => (error.code === 'ENOENT' ? undefined : Promise.reject(error)));
+    const existing = await statOf(given).catch((error) =>
+      error.code === 'ENOENT' ? undefined : Promise.reject(error),
+    );
     if (existing?.isDirectory() || /[/\\]$/.test(given)) throw new Error(REASONS.EISDIR);
     // A rename would replace a read-only file, and would replace a link instead of what it points to.
     if (existing) await access(given, constants.W_OK);
@@ -79,7 +84,7 @@ async function withTarget(
 export function checkWritable(location: string | URL, inputs: readonly string[] = []): Promise<void> {
   return withTarget(location, async (_, draft, existing) => {
     for (const input of inputs) {
-      const other = await stat(toPath(input)).catch(() => undefined);
+      const other = await statOf(toPath(input)).catch(() => undefined);
       if (existing?.isFile() && other?.dev === existing.dev && other.ino === existing.ino) {
         throw new Error('it is an input, and inputs are never overwritten; choose another name');
       }
@@ -96,8 +101,11 @@ export function writeAtomically(
   return withTarget(location, async (path, draft, existing) => {
     // A pipe or a device can only be written through.
     if (existing && !existing.isFile()) return writeFile(path, content);
-    const file = await open(draft, 'wx', existing?.mode);
+    const mode = existing && Number(existing.mode);
+    const file = await open(draft, 'wx', mode);
     try {
+      // Opening took the umask off the mode. A file system that has no modes refuses to set one.
+      if (mode !== undefined) await file.chmod(mode).catch(() => {});
       await writeFile(file, content);
       await file.sync();
     } finally {
