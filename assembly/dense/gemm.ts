@@ -1,6 +1,6 @@
 // The matrix product in f64, after Goto and van de Geijn: blocks of both factors are packed into strips four wide, so
 // that the inner loop streams through cache and keeps a 4 by 4 tile of the result in eight SIMD registers.
-import { addProduct, entry, get, getPair, set, setPair } from './memory';
+import { addProduct, entry, get, set } from './memory';
 
 const BLOCK_ROWS = 128;
 const BLOCK_COLS = 512;
@@ -33,10 +33,17 @@ function pack(from: usize, lineStep: i32, depthStep: i32, lines: i32, depth: i32
   }
 }
 
-function addColumn(c: usize, alpha: v128, upper: v128, lower: v128): void {
-  setPair(c, 0, addProduct(getPair(c, 0), alpha, upper));
-  setPair(c, 2, addProduct(getPair(c, 2), alpha, lower));
+function setColumn(c: usize, upper: v128, lower: v128): void {
+  v128.store(c, upper);
+  v128.store(c, lower, 16);
 }
+
+function addColumn(c: usize, alpha: v128, upper: v128, lower: v128): void {
+  setColumn(c, addProduct(v128.load(c), alpha, upper), addProduct(v128.load(c, 16), alpha, lower));
+}
+
+/** The `alpha` that asks for the product itself, in place of what the tile held. */
+export const OVERWRITE: f64 = 0;
 
 /** Adds alpha times the product of two packed strips to a 4 by 4 tile. */
 export function multiplyStrips(depth: i32, alpha: f64, a: usize, b: usize, c: usize, ldc: i32): void {
@@ -48,8 +55,7 @@ export function multiplyStrips(depth: i32, alpha: f64, a: usize, b: usize, c: us
   let lower1 = upper0;
   let lower2 = upper0;
   let lower3 = upper0;
-  const end = entry(a, 4 * depth);
-  do {
+  for (const end = entry(a, 4 * depth); a !== end; a += 32, b += 32) {
     const upper = v128.load(a);
     const lower = v128.load(a, 16);
     let factor = v128.load64_splat(b);
@@ -64,9 +70,14 @@ export function multiplyStrips(depth: i32, alpha: f64, a: usize, b: usize, c: us
     factor = v128.load64_splat(b, 24);
     upper3 = addProduct(upper3, upper, factor);
     lower3 = addProduct(lower3, lower, factor);
-    a += 32;
-    b += 32;
-  } while (a !== end);
+  }
+  if (alpha === OVERWRITE) {
+    setColumn(c, upper0, lower0);
+    setColumn(entry(c, ldc), upper1, lower1);
+    setColumn(entry(c, 2 * ldc), upper2, lower2);
+    setColumn(entry(c, 3 * ldc), upper3, lower3);
+    return;
+  }
   const scale = f64x2.splat(alpha);
   addColumn(c, scale, upper0, lower0);
   addColumn(entry(c, ldc), scale, upper1, lower1);
@@ -93,11 +104,10 @@ export function multiplyBlocks(
         multiplyStrips(depth, alpha, entry(a, i * depth), entry(b, j * depth), target, ldc);
         continue;
       }
-      for (let p = 0; p < 16; p += 2) setPair(tile, p, f64x2.splat(0));
-      multiplyStrips(depth, alpha, entry(a, i * depth), entry(b, j * depth), tile, 4);
+      multiplyStrips(depth, OVERWRITE, entry(a, i * depth), entry(b, j * depth), tile, 4);
       for (let q = 0; q < min(4, n - j); q++) {
         for (let p = 0; p < min(4, m - i); p++)
-          set(target, p + q * ldc, get(target, p + q * ldc) + get(tile, p + 4 * q));
+          set(target, p + q * ldc, get(target, p + q * ldc) + alpha * get(tile, p + 4 * q));
       }
     }
   }
@@ -131,6 +141,7 @@ export function gemm(
     if (beta === 0) memory.fill(column, 0, (m as usize) << 3);
     else for (let i = 0; i < m; i++) set(column, i, beta * get(column, i));
   }
+  if (alpha === 0) return;
   const rowStep = transposeA ? lda : 1;
   const depthStepA = transposeA ? 1 : lda;
   const colStep = transposeB ? 1 : ldb;

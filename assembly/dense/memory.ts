@@ -1,4 +1,5 @@
 // Arrays of doubles, addressed by a byte pointer and an index. Matrices are column-major with a leading dimension.
+import { madd } from '../madd';
 
 /** The address of entry i. */
 export function entry(x: usize, i: i32): usize {
@@ -24,7 +25,7 @@ export function setPair(x: usize, i: i32, value: v128): void {
 
 /** sum + x y, in each lane. */
 export function addProduct(sum: v128, x: v128, y: v128): v128 {
-  return f64x2.add(sum, f64x2.mul(x, y));
+  return madd<f64>(sum, x, y);
 }
 
 export function sumLanes(x: v128): f64 {

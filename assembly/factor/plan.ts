@@ -1,34 +1,46 @@
 // What the analysis hands to the factorisation: one block of integers, which the host carries between the two.
-import { allocate, Ints } from './memory';
+import { Ints } from './arrays';
 
-/** Supernodes are runs of columns that are eliminated in one dense front. Each directly follows its descendants. */
+/**
+ * Supernodes are runs of columns that are eliminated in one dense front. Each directly follows its descendants.
+ * A variable is a column's number here, wherever pivoting then moves it.
+ */
 @unmanaged
 export class Plan {
   n: i32;
   supernodes: i32;
-  /** The row of the matrix that each column of L stands for. */
+  /** The row of the matrix that each variable stands for. */
   order: Ints;
-  /** Supernode s has the columns `first[s] .. first[s + 1])`. */
+  /** Supernode s has the variables `first[s] .. first[s + 1])`. */
   first: Ints;
   parent: Ints;
-  /** The number of rows of each front below its columns. */
-  below: Ints;
+  /** The other variables of its front, ascending, are `rows[rowStart[s] .. rowStart[s + 1])`. */
+  rowStart: Ints;
+  rows: Ints;
+
+  width(s: i32): i32 {
+    return this.first[s + 1] - this.first[s];
+  }
+
+  below(s: i32): i32 {
+    return this.rowStart[s + 1] - this.rowStart[s];
+  }
 }
 
-/** The number of integers in the block. */
-export function planLength(n: i32, supernodes: i32): i32 {
-  return 3 + n + 3 * supernodes;
+export function planBytes(n: f64, supernodes: f64, rows: f64): f64 {
+  return 4 * (4 + n + 3 * supernodes + rows);
 }
 
-/** The parts of a block that starts with the numbers of columns and of supernodes. */
-export function viewPlan(block: Ints): Plan {
-  const plan = changetype<Plan>(allocate(offsetof<Plan>()));
+/** Finds the parts of a block that starts with the numbers of columns and of supernodes. The view is put `at`. */
+export function viewPlan(block: Ints, at: usize): Plan {
+  const plan = changetype<Plan>(at);
   plan.n = block[0];
   plan.supernodes = block[1];
   plan.order = block.from(2);
   plan.first = plan.order.from(plan.n);
   plan.parent = plan.first.from(plan.supernodes + 1);
-  plan.below = plan.parent.from(plan.supernodes);
+  plan.rowStart = plan.parent.from(plan.supernodes);
+  plan.rows = plan.rowStart.from(plan.supernodes + 1);
   return plan;
 }
 
@@ -37,20 +49,32 @@ export function trapezoid(width: f64, below: f64): f64 {
   return width * (below + (width + 1) / 2);
 }
 
-/** The most pivots that are taken between two updates of a front. */
-export const PANEL: i32 = 48;
-
-/** A front of `size` rows, and the three panels that its elimination needs. */
-export function frontBytes(size: f64): f64 {
-  return 8 * size * size + 24 * (size + 4) * (min(size, PANEL) + 2) + 256;
+/** The work of eliminating every row of a dense matrix: the sum of the squares up to `rows`. */
+export function denseFlops(rows: f64): f64 {
+  return (rows * (rows + 1) * (2 * rows + 1)) / 6;
 }
 
-/** A bound on the room that the columns of one front take in L. */
-export function stripBytes(width: f64, below: f64): f64 {
-  return 8 * trapezoid(width, below) + 4 * (width + below) + 12 * width + 16;
+/** The most pivots that are taken between two updates of a front's summed columns. */
+export const PANEL: i32 = 32;
+
+// Sizes are floats, so that one past 4 GiB is refused instead of wrapping round.
+
+function paddedSize(count: f64): f64 {
+  return 4 * ceil(count / 4);
 }
 
-/** What a front leaves on the stack for its parent: two counts, the variables and a packed lower triangle. */
+/** The parts of a `Front` of `size` rows. */
+export function frontBytes(size: f64, summed: f64): f64 {
+  return 8 * (paddedSize(size) + 4) * (summed + 2 * min(summed, PANEL) + 12);
+}
+
+/** The `Columns` that a front adds to L. */
+export function columnsBytes(width: f64, rest: f64): f64 {
+  const strips = ceil(width / 4);
+  return 32 + 64 * strips * strips + paddedSize(rest) * (4 + 8 * width);
+}
+
+/** The `Update` that it leaves for its parent. */
 export function updateBytes(size: f64): f64 {
-  return 8 + 8 * ceil(size / 2) + 8 * trapezoid(size, 0);
+  return 32 + paddedSize(size) * (32 + 4 * paddedSize(size));
 }

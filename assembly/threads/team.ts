@@ -55,9 +55,13 @@ export function serve(control: usize, thread: usize, scratch: usize): void {
   }
 }
 
+export function hasFailed(control: usize): bool {
+  return atomic.load<i32>(control + FAILED) !== 0;
+}
+
 /** Waits for the tasks that workers have begun. Returns false if a worker has trapped. */
 function join(control: usize, canSleep: bool): bool {
-  for (let spins: i64 = 0; !atomic.load<i32>(control + FAILED); spins++) {
+  for (let spins: i64 = 0; !hasFailed(control); spins++) {
     const unfinished = atomic.load<i32>(control + UNFINISHED);
     if (unfinished === 0) return true;
     if (canSleep && spins > SPINS) {

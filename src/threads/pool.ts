@@ -117,8 +117,6 @@ export function startedThreads(): number {
 /** The claim of one shared memory on the workers. Its module exports the `serve` of assembly/threads/team.ts. */
 export class Crew {
   private readonly id = ++crews;
-  /** What the module imports as `team`. */
-  readonly imports = { ring: (workers: number): void => this.ring(workers) };
 
   constructor(
     private readonly module: WebAssembly.Module,
@@ -156,7 +154,8 @@ export class Crew {
     if (bytes > MOST_HELD_BYTES || enlisted.size > MOST_HELD_MEMORIES) dismiss();
   }
 
-  private ring(workers: number): void {
+  /** The module imports this from `team`. */
+  ring(workers: number): void {
     wasUsed = true;
     for (let i = 0; i < workers; i++) {
       const { bell } = seats[i];

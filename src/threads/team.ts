@@ -65,7 +65,8 @@ export class Team {
   ) {
     Crew.relieve();
     this.crew = new Crew(module, memory, CONTROL, scratchOf);
-    const instance = new WebAssembly.Instance(module, { env: { memory }, team: this.crew.imports });
+    const team = { ring: (workers: number) => this.crew.ring(workers) };
+    const instance = new WebAssembly.Instance(module, { env: { memory }, team });
     this.exports = instance.exports as unknown as Exports;
     this.heap = new Heap(memory, scratchOf(threads), (pages - 1) * PAGE_BYTES);
   }

@@ -17,7 +17,11 @@ async function check(a, inertia, analysis = analyse(a)) {
   const factor = await factorise(a, analysis);
   expect(factor.inertia).toEqual(inertia);
   expect(backwardError(a, factor)).toBeLessThan(STABLE);
-  expect(await countInertia(a, analysis)).toEqual({ inertia, smallestPivot: factor.smallestPivot });
+  expect(await countInertia(a, analysis)).toEqual({
+    inertia,
+    smallestPivot: factor.smallestPivot,
+    growth: factor.growth,
+  });
   return factor;
 }
 

@@ -1,4 +1,4 @@
-import binary from '../../../assembly/factor/analysis.ts?wasm';
+import binary from '../../../assembly/factor/analysis/index.ts?wasm';
 import type { CsrMatrix } from '../csr.ts';
 import { estimateFill, type Fill } from './estimate.ts';
 import { type Address, Instance } from './instance.ts';
@@ -28,6 +28,8 @@ interface Exports extends Record<Result, { value: number }> {
 /** Room for the matrix and the bookkeeping, for each row and each stored entry. */
 const ROW_BYTES = 128;
 const ENTRY_BYTES = 16;
+/** What the solves keep for each row. */
+const SLOT_BYTES = 64;
 /** The most right-hand sides for one pass over L. A factor has room for two copies of them. */
 export const SOLVE_WIDTH = 8;
 
@@ -59,13 +61,14 @@ export function analyse(pattern: CsrMatrix, options?: AnalysisOptions): Analysis
   const instance = new Instance<Exports>(compiled, matrixBytes);
   const wasm = instance.exports;
   if (!wasm.analyse(rows, instance.upload(indptr), instance.upload(indices), maxFlops)) return undefined;
+  const commonBytes = matrixBytes + 4 * wasm.blockLength.value;
   return {
     rows,
     nonzeros: wasm.nonzeros.value,
     entries: wasm.entries.value,
     flops: wasm.flops.value,
-    bytes: matrixBytes + wasm.peakBytes.value + 16 * SOLVE_WIDTH * rows,
-    inertiaBytes: matrixBytes + wasm.peakBytesWithoutL.value,
+    bytes: commonBytes + wasm.peakBytes.value + (SLOT_BYTES + 16 * SOLVE_WIDTH) * rows,
+    inertiaBytes: commonBytes + wasm.peakBytesWithoutL.value,
     plan: instance.ints(wasm.block.value, wasm.blockLength.value).slice(),
   };
 }

@@ -1,9 +1,11 @@
 import { nextTurn } from '#host/turn';
-import binary from '../../../assembly/factor/multifrontal.ts?wasm';
 import { throwIfAborted, WebeigsError } from '../../errors.ts';
+import { usableThreads } from '../../threads/pool.ts';
 import type { CsrMatrix } from '../csr.ts';
 import { type Analysis, SOLVE_WIDTH } from './analyse.ts';
-import { type Address, Instance } from './instance.ts';
+import { Arena, type Kernels, MAX_BYTES, OutOfRoom } from './arena.ts';
+import { claim } from './instance.ts';
+import { type Shift, triangleLength, writeTriangle } from './triangle.ts';
 
 /**
  * How many eigenvalues have each sign, for a matrix within rounding of the given one. `zero` counts the pivots that
@@ -19,102 +21,149 @@ export interface Pivots {
   readonly inertia: Inertia;
   /** The least magnitude among the eigenvalues of D, once the largest entry of each row is scaled to about 1. */
   readonly smallestPivot: number;
+  /**
+   * A bound on the entries of |L| |D| |L^T| in those units: about 1 for a definite matrix. The factors are exact for a
+   * scaled matrix whose entries differ from the given ones by some roundings of that size.
+   */
+  readonly growth: number;
 }
 
 /** P S A S P^T = L D L^T, with S diagonal and blocks of order 1 and 2 in D. */
 export interface Factor extends Pivots {
-  /** The entries that L stores: as predicted, unless pivots were delayed or the matrix is sparser than the pattern. */
+  /** The entries that L stores: as predicted, unless pivots were delayed. */
   readonly entries: number;
   /**
-   * Overwrites the first `cols` columns of a column-major block B with the solution of A X = B. Multiples of 4 columns
-   * cost least. If A is singular X is still finite, and is a solution where there is one.
+   * Overwrites the first `cols` columns of a column-major block B with the solution of A X = B. One column, or a multiple
+   * of 4, wastes nothing. If A is singular X is still finite, and is a solution where there is one.
    */
   solve(block: Float64Array, cols: number): void;
 }
 
-interface Exports extends Record<keyof Inertia | 'smallestPivot' | 'entries', { value: number }> {
-  begin(plan: Address, indptr: Address, indices: Address, data: Address, keepL: boolean): void;
-  advance(flops: number): number;
-  solve(block: Address, width: number, work: Address): void;
+export interface FactorOptions extends Shift {
+  /** The most threads for the factorisation and its solves: 1 unless given. The bits do not depend on it. */
+  readonly threads?: number;
 }
 
-const FLOPS_PER_CALL = 1e7;
-const MILLISECONDS_PER_TURN = 50;
+/** Some milliseconds' worth for a thread. */
+const FLOPS_PER_CALL = 2e8;
+const MILLISECONDS_PER_TURN = 40;
+/** A thread pays for itself with this many entries of L, which take a solve a tenth of a millisecond. */
+const ENTRIES_PER_THREAD = 1e5;
+/** Room over the prediction, for delayed pivots and for holes. Pages that are never touched cost nothing. */
+const SLACK = 1.5;
 
-let compiled: WebAssembly.Module | undefined;
-
-function requireFit({ rows, data, imag }: CsrMatrix, analysis: Analysis): void {
-  if (imag) throw new WebeigsError('UNSUPPORTED', 'Only real matrices are factorised: use the real form of this one.');
-  if (rows !== analysis.rows) {
-    throw new WebeigsError('INVALID_MATRIX', `The matrix has ${rows} rows, not the ${analysis.rows} analysed.`);
-  }
-  for (let p = 0; p < data.length; p++) {
-    if (!Number.isFinite(data[p])) {
-      throw new WebeigsError(
-        'INVALID_MATRIX',
-        `The matrix to factorise holds ${data[p]}: scale it, or the shift, down.`,
-      );
+function requireFit(a: CsrMatrix, analysis: Analysis, { mass = a }: Shift): void {
+  for (const { rows, imag } of [a, mass]) {
+    if (imag)
+      throw new WebeigsError('UNSUPPORTED', 'Only real matrices are factorised: use the real form of this one.');
+    if (rows !== analysis.rows) {
+      throw new WebeigsError('INVALID_MATRIX', `The matrix has ${rows} rows, not the ${analysis.rows} analysed.`);
     }
   }
 }
 
-function outsidePattern(row: number, col: number): never {
-  throw new WebeigsError(
-    'INVALID_MATRIX',
-    `Entry (${row}, ${col}) is outside the symmetric pattern that was analysed.`,
-  );
+function load(arena: Arena, a: CsrMatrix, analysis: Analysis, terms: Shift, keepsL: boolean): void {
+  const plan = arena.ints(analysis.plan.length);
+  plan.set(analysis.plan);
+  const length = triangleLength(a, terms);
+  const [starts, variables, values] = [arena.ints(a.rows + 1), arena.ints(length), arena.doubles(length)];
+  writeTriangle(a, terms, analysis.plan.subarray(2, 2 + a.rows), { starts, variables, values });
+  arena.run(() => {
+    arena.kernels.begin(plan.byteOffset, starts.byteOffset, variables.byteOffset, values.byteOffset, keepsL);
+  });
 }
 
-async function eliminate(a: CsrMatrix, analysis: Analysis, keepL: boolean, signal?: AbortSignal) {
-  throwIfAborted(signal);
-  requireFit(a, analysis);
-  compiled ??= new WebAssembly.Module(binary());
-  const bytes = keepL ? analysis.bytes : analysis.inertiaBytes;
-  const instance = new Instance<Exports>(compiled, bytes, { multifrontal: { outsidePattern } });
-  const [plan, indptr, indices, data] = [analysis.plan, a.indptr, a.indices, a.data].map((x) => instance.upload(x));
-  instance.exports.begin(plan, indptr, indices, data, keepL);
+async function eliminate(arena: Arena, signal?: AbortSignal): Promise<void> {
   let turnStart = performance.now();
-  while (instance.exports.advance(FLOPS_PER_CALL)) {
+  while (arena.run(() => arena.kernels.work(FLOPS_PER_CALL))) {
     if (performance.now() - turnStart < MILLISECONDS_PER_TURN) continue;
     await nextTurn();
     throwIfAborted(signal);
     turnStart = performance.now();
   }
-  return instance;
 }
 
-function pivotsOf({ negative, zero, positive, smallestPivot }: Exports): Pivots {
+/** Runs `work` in an arena for the predicted `bytes`, and again in one twice the size whenever it outgrows that. */
+async function withRoom<T>(
+  analysis: Analysis,
+  bytes: number,
+  { threads = 1 }: FactorOptions,
+  work: (arena: Arena) => Promise<T>,
+): Promise<T> {
+  let team = Math.max(1, Math.min(usableThreads(threads), Math.floor(analysis.entries / ENTRIES_PER_THREAD)));
+  claim(bytes, () => {});
+  // Subtrees that run at once hold their updates at once.
+  for (let room = SLACK * bytes + (team > 1 ? 2 * analysis.inertiaBytes : 0); ; room *= 2) {
+    try {
+      return await work(await Arena.open(room, team));
+    } catch (error) {
+      if (!(error instanceof OutOfRoom)) throw error;
+      if (room < MAX_BYTES) continue;
+      if (team === 1) claim(2 * MAX_BYTES, () => {});
+      team = 1;
+    }
+  }
+}
+
+function pivotsOf(kernels: Kernels): Pivots {
+  kernels.sumLanes();
+  const { negative, zero, positive, smallestPivot, growth } = kernels;
   return {
     inertia: { negative: negative.value, zero: zero.value, positive: positive.value },
     smallestPivot: smallestPivot.value,
+    growth: growth.value,
   };
 }
 
-/** Factorises a real symmetric matrix, which may be indefinite or singular, by the multifrontal method. */
-export async function factorise(a: CsrMatrix, analysis: Analysis, signal?: AbortSignal): Promise<Factor> {
-  const n = a.rows;
-  const instance = await eliminate(a, analysis, true, signal);
-  const wasm = instance.exports;
-  const staging = wasm.allocate(8 * n * SOLVE_WIDTH);
-  const work = wasm.allocate(8 * n * SOLVE_WIDTH);
+function factorOf(arena: Arena, n: number): Factor {
+  const { kernels } = arena;
+  const address = arena.run(() => kernels.prepareSolves(SOLVE_WIDTH));
+  const staged = new Float64Array(arena.buffer, address >>> 0, n * SOLVE_WIDTH);
   return {
-    ...pivotsOf(wasm),
-    entries: wasm.entries.value,
+    ...pivotsOf(kernels),
+    entries: kernels.entries.value,
     solve(block, cols) {
       for (let first = 0; first < cols; first += SOLVE_WIDTH) {
         const count = Math.min(SOLVE_WIDTH, cols - first);
-        const width = 4 * Math.ceil(count / 4);
-        const staged = instance.doubles(staging, n * width);
+        const width = count === 1 ? 1 : 4 * Math.ceil(count / 4);
         staged.set(block.subarray(n * first, n * (first + count)));
-        staged.fill(0, n * count);
-        wasm.solve(staging, width, work);
+        staged.fill(0, n * count, n * width);
+        arena.run(() => kernels.solveBlock(width));
         block.set(staged.subarray(0, n * count), n * first);
       }
     },
   };
 }
 
+/** Factorises a real symmetric matrix, which may be indefinite or singular, by the multifrontal method. */
+export async function factorise(
+  a: CsrMatrix,
+  analysis: Analysis,
+  signal?: AbortSignal,
+  options: FactorOptions = {},
+): Promise<Factor> {
+  throwIfAborted(signal);
+  requireFit(a, analysis, options);
+  return withRoom(analysis, analysis.bytes, options, async (arena) => {
+    load(arena, a, analysis, options, true);
+    await eliminate(arena, signal);
+    return factorOf(arena, a.rows);
+  });
+}
+
 /** The pivots of `factorise` alone. It keeps no L, so it fits larger matrices. */
-export async function countInertia(a: CsrMatrix, analysis: Analysis, signal?: AbortSignal): Promise<Pivots> {
-  return pivotsOf((await eliminate(a, analysis, false, signal)).exports);
+export async function countInertia(
+  a: CsrMatrix,
+  analysis: Analysis,
+  signal?: AbortSignal,
+  options: FactorOptions = {},
+): Promise<Pivots> {
+  throwIfAborted(signal);
+  requireFit(a, analysis, options);
+  return withRoom(analysis, analysis.inertiaBytes, options, async (arena) => {
+    load(arena, a, analysis, options, false);
+    await eliminate(arena, signal);
+    arena.release();
+    return pivotsOf(arena.kernels);
+  });
 }

@@ -1,6 +1,6 @@
 import { formatBytes, WebeigsError } from '../../errors.ts';
+import { PAGE_BYTES } from '../../threads/heap.ts';
 
-const PAGE_BYTES = 2 ** 16;
 const MAX_BYTES = 2 ** 32;
 
 /** A byte offset in an instance's memory. */
@@ -11,7 +11,7 @@ interface Allocator {
 }
 
 /** Runs a step that takes the memory to `bytes`, and explains a refusal. */
-function claim<T>(bytes: number, step: () => T): T {
+export function claim<T>(bytes: number, step: () => T): T {
   const need = `The sparse factorisation needs ${formatBytes(bytes)}`;
   const remedy = 'choose a method that does not factorise the matrix';
   if (bytes > MAX_BYTES) throw new WebeigsError('TOO_LARGE', `${need}, and WebAssembly has 4 GiB: ${remedy}.`);
@@ -22,15 +22,15 @@ function claim<T>(bytes: number, step: () => T): T {
   }
 }
 
-/** A module of assembly/factor with a memory of its own, which the garbage collector frees with it. */
+/** The module of assembly/factor/analysis with a memory of its own, which the garbage collector frees with it. */
 export class Instance<Exports> {
   readonly exports: Exports & Allocator;
   private readonly memory: WebAssembly.Memory;
 
-  constructor(module: WebAssembly.Module, bytes: number, imports: WebAssembly.Imports = {}) {
+  constructor(module: WebAssembly.Module, bytes: number) {
     const initial = Math.ceil(bytes / PAGE_BYTES) + 1;
     this.memory = claim(bytes + PAGE_BYTES, () => new WebAssembly.Memory({ initial, maximum: MAX_BYTES / PAGE_BYTES }));
-    const all = { ...imports, env: { memory: this.memory }, memory: { reserve: (end: number) => this.reserve(end) } };
+    const all = { env: { memory: this.memory }, memory: { reserve: (end: number) => this.reserve(end) } };
     this.exports = new WebAssembly.Instance(module, all).exports as Exports & Allocator;
   }
 
@@ -45,13 +45,9 @@ export class Instance<Exports> {
     return new Int32Array(this.memory.buffer, address >>> 0, length);
   }
 
-  doubles(address: Address, length: number): Float64Array {
-    return new Float64Array(this.memory.buffer, address >>> 0, length);
-  }
-
-  upload(array: Int32Array | Float64Array): Address {
+  upload(array: Int32Array): Address {
     const address = this.exports.allocate(array.byteLength);
-    (array instanceof Int32Array ? this.ints(address, array.length) : this.doubles(address, array.length)).set(array);
+    this.ints(address, array.length).set(array);
     return address;
   }
 }

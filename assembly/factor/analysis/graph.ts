@@ -1,4 +1,5 @@
-import { accumulate, allocate, copyInts, Ints, ints, zeros } from './memory';
+import { accumulate, copyInts, Ints } from '../arrays';
+import { allocate, ints, zeros } from './memory';
 
 /** An undirected graph without loops: the neighbours of v are `neighbours[start[v] .. start[v + 1])`. */
 @unmanaged

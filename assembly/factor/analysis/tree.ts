@@ -1,6 +1,8 @@
 // The elimination tree of an ordering, and the number of entries in each column of L.
+
+import { Ints, NONE } from '../arrays';
 import { Graph } from './graph';
-import { allocate, Ints, ints, inversePermutation, mark, NONE, nones, release, zeros } from './memory';
+import { allocate, ints, inversePermutation, mark, nones, release, zeros } from './memory';
 
 /** Columns are numbered in the order of elimination, in which every subtree is contiguous. */
 @unmanaged

@@ -1,9 +1,11 @@
 // The module behind `analyse`: from a pattern to a plan and its predicted cost.
+
+import { Ints, NO_INTS, NONE } from '../arrays';
+import { columnsBytes, denseFlops, frontBytes, Plan, planBytes, trapezoid, updateBytes } from '../plan';
 import { dissect } from './dissection';
 import { Graph, graphOf } from './graph';
-import { doubles, Ints, ints, NO_INTS, NONE, zeros } from './memory';
-import { denseFlops, minimumDegree } from './minimum-degree';
-import { frontBytes, Plan, planLength, stripBytes, trapezoid, updateBytes, viewPlan } from './plan';
+import { doubles, ints, zeros } from './memory';
+import { minimumDegree } from './minimum-degree';
 import { planSupernodes } from './supernodes';
 import { eliminationTree, Tree } from './tree';
 
@@ -14,6 +16,7 @@ export { induce, search, splitQueue } from './dissection';
 export { allocate } from './memory';
 export { eliminate } from './minimum-degree';
 export { refineTowards } from './refine';
+export { listRow } from './supernodes';
 
 /** Dissection is tried once the factorisation, or its limit, would take longer than the attempt. */
 const DISSECTION_FLOPS_PER_EDGE = 1e4;
@@ -25,7 +28,7 @@ export let blockLength = 0;
 export let nonzeros: f64 = 0;
 export let entries: f64 = 0;
 export let flops: f64 = 0;
-/** The most bytes that L, the stack of updates and the front take at one time; and the same without L. */
+/** The most bytes that L, the waiting updates and the front take at one time; and the same without L. */
 export let peakBytes: f64 = 0;
 export let peakBytesWithoutL: f64 = 0;
 
@@ -35,25 +38,22 @@ function predict(plan: Plan): void {
   for (let s = 0; s < plan.supernodes; s++) childBytes[s] = 0;
   let stored: f64 = 0;
   let stacked: f64 = 0;
-  let rowLists: f64 = 0;
   for (let s = 0; s < plan.supernodes; s++) {
-    const width = f64(plan.first[s + 1] - plan.first[s]);
-    const below = f64(plan.below[s]);
-    const size = width + below;
+    const width = f64(plan.width(s));
+    const below = f64(plan.below(s));
     entries += trapezoid(width, below);
-    flops += denseFlops(size) - denseFlops(below);
-    rowLists += 4 * below;
-    stored += stripBytes(width, below);
-    peakBytes = max(peakBytes, stored + stacked + frontBytes(size));
-    peakBytesWithoutL = max(peakBytesWithoutL, stacked + frontBytes(size));
+    flops += denseFlops(width + below) - denseFlops(below);
+    const columns = columnsBytes(width, below);
+    const update = updateBytes(below);
+    const working = stacked + frontBytes(width + below, width) + columns + update;
+    peakBytes = max(peakBytes, stored + working);
+    peakBytesWithoutL = max(peakBytesWithoutL, working);
+    stored += columns;
     stacked -= childBytes[s];
     if (plan.parent[s] === NONE) continue;
-    const update = updateBytes(below);
     childBytes[plan.parent[s]] += update;
     stacked += update;
   }
-  peakBytes += rowLists;
-  peakBytesWithoutL += rowLists;
 }
 
 /** The tree of minimum degree, or of nested dissection if that is worth trying and better. */
@@ -73,12 +73,13 @@ function bestTree(graph: Graph, maxFlops: f64): Tree | null {
 
 /** Sets the exported variables, or returns false if the factorisation would take more than `maxFlops`. */
 export function analyse(n: i32, indptr: Ints, indices: Ints, maxFlops: f64): bool {
-  const tree = bestTree(graphOf(n, indptr, indices), maxFlops);
-  if (tree === null) return false;
+  const graph = graphOf(n, indptr, indices);
+  const tree = bestTree(graph, maxFlops);
+  if (tree === null || tree.flops > maxFlops) return false;
   for (let j = 0; j < n; j++) nonzeros += tree.counts[j];
-  block = planSupernodes(n, tree);
-  const plan = viewPlan(block);
-  blockLength = planLength(n, plan.supernodes);
+  const plan = planSupernodes(graph, tree);
+  block = plan.order.from(-2);
+  blockLength = i32(planBytes(n, plan.supernodes, plan.rowStart[plan.supernodes]) / 4);
   predict(plan);
   return flops <= maxFlops;
 }

@@ -1,9 +1,11 @@
 // Nested dissection with multilevel separators. It only ranks the separators into stages; minimum degree then orders
 // the pieces between them, knowing their borders.
+
+import { copyInts, Ints, NO_INTS, NONE } from '../arrays';
+import { denseFlops } from '../plan';
 import { contract, match, newWeightedGraph, WeightedGraph } from './coarsen';
 import { Graph } from './graph';
-import { copyInts, Ints, ints, mark, NO_INTS, NONE, nones, release, zeros } from './memory';
-import { denseFlops } from './minimum-degree';
+import { ints, mark, nones, release, zeros } from './memory';
 import { refine, SEPARATOR } from './refine';
 
 const MAX_DEPTH = 6;

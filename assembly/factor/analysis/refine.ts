@@ -1,8 +1,10 @@
 // Improves a vertex separator in the manner of Fiduccia and Mattheyses. A pass moves vertices of the separator to one
 // side, which pulls their neighbours on the other side into it. It takes the cheapest move first, even a bad one, so as
 // to climb out of a local minimum, and at the end goes back to the best state that it saw.
+
+import { Ints, NO_INTS } from '../arrays';
 import { WeightedGraph } from './coarsen';
-import { Ints, ints, mark, NO_INTS, release } from './memory';
+import { ints, mark, release } from './memory';
 
 /** The sides of a partition are 0 and 1. */
 export const SEPARATOR: i32 = 2;

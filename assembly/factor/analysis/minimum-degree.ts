@@ -1,7 +1,10 @@
 // Approximate minimum degree (Amestoy, Davis and Duff, 1996), on the quotient graph: an eliminated variable becomes an
 // element, which stands for the clique of its neighbours, so the fill is never stored.
+
+import { copyInts, Ints, NO_INTS, NONE } from '../arrays';
+import { denseFlops } from '../plan';
 import { Graph } from './graph';
-import { copyInts, Ints, ints, mark, NO_INTS, NONE, nones, release, zeros } from './memory';
+import { ints, mark, nones, release, zeros } from './memory';
 
 let n = 0;
 /** A variable's list is in `lists`: its elements, then its neighbours. An element's variables are in `cliques`. */
@@ -254,11 +257,6 @@ function initialise(graph: Graph): void {
     weight[i] = i32(length[i] <= dense);
     if (weight[i] === 0) order[--sparseRows] = i;
   }
-}
-
-/** The work of eliminating every row of a dense matrix: the sum of the squares up to `rows`. */
-export function denseFlops(rows: f64): f64 {
-  return (rows * (rows + 1) * (2 * rows + 1)) / 6;
 }
 
 /**

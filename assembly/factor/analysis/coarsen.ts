@@ -1,5 +1,6 @@
+import { Ints, NONE } from '../arrays';
 import { Graph } from './graph';
-import { allocate, Ints, ints, NONE, nones } from './memory';
+import { allocate, ints, nones } from './memory';
 
 /** A graph whose vertices and edges each stand for several of a finer one. */
 @unmanaged
