@@ -24,7 +24,8 @@ export async function withLocality<Result extends { vectors: Float64Array }>(
   const { matrix, mass, graph, order: rows } = input;
   const misses = matrix && rows >= FEWEST_ROWS && !input.complex && mayReorder(request) ? missRate(matrix) : 0;
   if (!matrix || misses < POOR_MISS_RATE) return solve(input);
-  const order = breadthFirstOrder(matrix);
+  const order = breadthFirstOrder(matrix, rows / 4);
+  if (!order) return solve(input);
   const renumbered = (a: CsrMatrix): CsrMatrix => restrict(a, order);
   const better = renumbered(matrix);
   if (missRate(better) > misses / 2) return solve(input);

@@ -16,19 +16,24 @@ function allocate(cols: number, indptr: Int32Array, complex: boolean, room = ind
 
 /** The transpose, not conjugated. Its rows come out sorted even if those of `a` are not. */
 export function transposeSparse({ rows, cols, indptr, indices, data, imag }: CsrMatrix): CsrMatrix {
-  const counts = new Int32Array(cols + 1);
-  for (let p = 0; p < indptr[rows]; p++) counts[indices[p] + 1]++;
-  const t = allocate(rows, accumulateCounts(counts), imag !== undefined);
+  const t = allocate(rows, columnStarts(cols, indices, indptr[rows]), imag !== undefined);
+  const { indices: columns, data: values, imag: imaginary } = t;
   const next = t.indptr.slice(0, cols);
   for (let i = 0; i < rows; i++) {
-    for (let p = indptr[i]; p < indptr[i + 1]; p++) {
+    for (let p = indptr[i], end = indptr[i + 1]; p < end; p++) {
       const q = next[indices[p]]++;
-      t.indices[q] = i;
-      t.data[q] = data[p];
-      if (t.imag && imag) t.imag[q] = imag[p];
+      columns[q] = i;
+      values[q] = data[p];
+      if (imaginary && imag) imaginary[q] = imag[p];
     }
   }
   return t;
+}
+
+function columnStarts(cols: number, indices: Int32Array, stored: number): Int32Array {
+  const counts = new Int32Array(cols + 1);
+  for (let p = 0; p < stored; p++) counts[indices[p] + 1]++;
+  return accumulateCounts(counts);
 }
 
 /** alpha A + beta B, on the union of the two patterns: an entry that cancels stays as an explicit zero. */

@@ -1,6 +1,7 @@
 import { WebeigsError } from '../errors.ts';
 import { transposeSparse } from './algebra.ts';
 import type { CsrMatrix } from './csr.ts';
+import { scanMatrix } from './scan.ts';
 import { canonicalise, isCanonical, MAX_INDEX, Triplets } from './triplets.ts';
 
 /** A plain array or any typed array. */
@@ -48,6 +49,7 @@ export function toCsr(input: MatrixInput, name = 'the matrix'): CsrMatrix {
   const refuse: Refuse = (problem) => {
     throw new WebeigsError('INVALID_MATRIX', `Cannot use ${name}: ${problem}.`);
   };
+  if (isTypedCsr(input) && scanMatrix(input).sound) return input;
   if (Array.isArray(input)) return fromNested(input, refuse);
   if (typeof input === 'object' && input !== null) {
     if ('indptr' in input) return fromCompressed(input, refuse);
@@ -59,6 +61,20 @@ export function toCsr(input: MatrixInput, name = 'the matrix'): CsrMatrix {
   return refuse(
     `expected { rows, cols, indptr, indices, data }, { rows, cols, row, col, data } or an array of rows${hint}`,
   );
+}
+
+/** Whether the input has the fields of a CsrMatrix, with the right types and lengths. Its entries are not checked. */
+export function isTypedCsr(input: MatrixInput): input is CsrMatrix {
+  const { format = 'csr', rows, cols, indptr, indices, data, imag } = (input ?? {}) as CompressedInput;
+  if (format !== 'csr' || !isSize(rows) || !isSize(cols)) return false;
+  if (!(indptr instanceof Int32Array && indices instanceof Int32Array)) return false;
+  const holdsEntries = (array: unknown) => array instanceof Float64Array && array.length === indices.length;
+  const spansEntries = indptr.length === rows + 1 && indptr[0] === 0 && indptr[rows] === indices.length;
+  return spansEntries && holdsEntries(data) && (imag === undefined || holdsEntries(imag));
+}
+
+function isSize(size: number): boolean {
+  return Number.isInteger(size) && size >= 1 && size <= MAX_INDEX;
 }
 
 function fromCompressed(input: CompressedInput, refuse: Refuse): CsrMatrix {
@@ -123,7 +139,7 @@ function fromNested(input: readonly NumericArray[], refuse: Refuse): CsrMatrix {
 function checkShape(shape: { rows: number; cols: number }, refuse: Refuse): void {
   for (const key of ['rows', 'cols'] as const) {
     const size = shape[key];
-    if (!Number.isInteger(size) || size < 1 || size > MAX_INDEX) {
+    if (!isSize(size)) {
       refuse(`${key} must be a whole number from 1 to ${MAX_INDEX}, not ${show(size)}`);
     }
   }

@@ -1,3 +1,5 @@
+import { scanMatrix } from './scan.ts';
+
 /**
  * A matrix in compressed sparse rows, as webeigs returns one: row i has the columns
  * `indices[indptr[i] .. indptr[i + 1])`, ascending and without repeats. Both triangles are stored.
@@ -37,26 +39,12 @@ export function multiplyVector({ rows, indptr, indices, data }: CsrMatrix, x: Fl
   return y;
 }
 
-/** An interval that holds every eigenvalue of a real symmetric matrix: the hull of its Gershgorin discs. */
-export function gershgorin({ rows, indptr, indices, data }: CsrMatrix): [number, number] {
-  let lo = Infinity;
-  let hi = -Infinity;
-  for (let i = 0; i < rows; i++) {
-    let centre = 0;
-    let radius = 0;
-    for (let p = indptr[i]; p < indptr[i + 1]; p++) {
-      if (indices[p] === i) centre = data[p];
-      else radius += Math.abs(data[p]);
-    }
-    lo = Math.min(lo, centre - radius);
-    hi = Math.max(hi, centre + radius);
-  }
-  return [lo, hi];
+/** An interval that holds every eigenvalue of a Hermitian matrix: the hull of its Gershgorin discs. */
+export function gershgorin(matrix: CsrMatrix): [number, number] {
+  return scanMatrix(matrix).discs;
 }
 
-/** The sum of the magnitudes in each row of a real matrix. */
-export function rowSizes({ rows, indptr, data }: CsrMatrix): Float64Array {
-  const sizes = new Float64Array(rows);
-  for (let i = 0; i < rows; i++) for (let p = indptr[i]; p < indptr[i + 1]; p++) sizes[i] += Math.abs(data[p]);
-  return sizes;
+/** The sum of the magnitudes in each row. */
+export function rowSizes(matrix: CsrMatrix): Float64Array {
+  return scanMatrix(matrix).sizes;
 }

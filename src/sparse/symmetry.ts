@@ -1,6 +1,8 @@
 import { WebeigsError } from '../errors.ts';
 import { addSparse, transposeSparse } from './algebra.ts';
+import { isTypedCsr, type MatrixInput, toCsr } from './convert.ts';
 import type { CsrMatrix } from './csr.ts';
+import { type Scan, scanMatrix } from './scan.ts';
 
 export interface SymmetryOptions {
   /** What messages call the matrix, such as 'the mass matrix'. */
@@ -13,6 +15,14 @@ export interface SymmetryOptions {
 // The relative asymmetry that assembly in each precision can leave, with room for cancellation.
 const DOUBLE_ROUNDING = 1e-10;
 const SINGLE_ROUNDING = 1e-6;
+
+/** `requireSymmetric` of `toCsr`, with the scan of the result. A matrix that needs neither's help is read only once. */
+export function toSymmetric(input: MatrixInput, options: SymmetryOptions = {}): { matrix: CsrMatrix; scan: Scan } {
+  const scan = isTypedCsr(input) ? scanMatrix(input) : undefined;
+  if (scan?.symmetric) return { matrix: input as CsrMatrix, scan };
+  const matrix = requireSymmetric(scan?.sound ? (input as CsrMatrix) : toCsr(input, options.name), options);
+  return { matrix, scan: scanMatrix(matrix) };
+}
 
 /**
  * Returns `a` itself if it is exactly symmetric (Hermitian, if complex), and its symmetric part if the rest is rounding
