@@ -2,6 +2,7 @@ import { clear, combine, download, gather, random, write } from './columns';
 import { dots, gram, sumDots, sumGram } from './gram';
 import { packChunk, planChunk } from './packing';
 import { recurPanels, recurRows } from './recur';
+import { multiplyBand, sumBands } from './triangle';
 import { pack, rotate, update } from './update';
 
 /** Runs one task of one round of a job. `job` is the address of its arguments; `scratch` belongs to the thread. */
@@ -26,4 +27,6 @@ export const KERNELS: StaticArray<Kernel> = [
   packChunk,
   recurRows,
   recurPanels,
+  multiplyBand,
+  sumBands,
 ];

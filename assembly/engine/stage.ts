@@ -38,7 +38,7 @@ export class Stage {
     return load<f64>(this.data + 8 * entry);
   }
 
-  /** Takes a real diagonal entry out of its row, whose last entry fills the gap. Returns whether it is nonzero. */
+  /** Takes a real diagonal entry out of its row, whose last entry moves to its place and leaves NaN. Returns whether it is nonzero. */
   takeDiagonal(row: usize): bool {
     const start = this.start(row);
     const indices = this.indices;
@@ -52,6 +52,7 @@ export class Stage {
         entry = this.value(p);
         store<usize>(indices + 4 * p, this.column(--end));
         store<f64>(this.data + 8 * p, this.value(end));
+        store<f64>(this.data + 8 * end, NaN);
         if (this.complex) store<f64>(this.imag + 8 * p, load<f64>(this.imag + 8 * end));
       }
     }
@@ -62,14 +63,17 @@ export class Stage {
 
   /** The value that all entries of some rows share, or NaN. */
   commonValue(first: usize, end: usize): f64 {
-    let value = NaN;
-    for (let row = first; row < end; row++) {
-      let at = this.data + 8 * this.start(row);
-      const last = at + 8 * this.length(row);
-      if (Number.isNaN(value) && at !== last) value = load<f64>(at);
-      for (; at !== last; at += 8) if (load<f64>(at) !== value) return NaN;
+    while (first < end && this.length(first) === 0) first++;
+    if (first === end) return NaN;
+    const last = this.data + 8 * (this.start(end) - 1);
+    let at = this.data + 8 * this.start(first);
+    const value = load<f64>(at);
+    const pair = f64x2.splat(value);
+    // Neither comparison holds for the gaps that `takeDiagonal` left.
+    for (; at < last; at += 16) {
+      if (v128.any_true(v128.or(f64x2.lt(v128.load(at), pair), f64x2.gt(v128.load(at), pair)))) return NaN;
     }
-    return value;
+    return load<f64>(last) < value || load<f64>(last) > value ? NaN : value;
   }
 
   /** The end of the run of rows that repeat row `first` a column further each time, or `end` if that comes sooner. */

@@ -138,7 +138,7 @@ function addToColumns<T, X>(
       terms.setColumn(k, job.x.panel(p + min(k, columns - 1)).row(first));
       for (let side: usize = 0; side < 2; side++) {
         const coefficient = k < columns && (side === 0 || z) ? job.coefficient(x.offset + k, j + side) : 0;
-        store<f64>(terms.place(k, side), coefficient);
+        store<T>(terms.place(k, side), coefficient as T);
         if (coefficient !== 0) used = true;
       }
     }

@@ -47,7 +47,7 @@ export function dotFour<T, X, Y>(
   rows: usize,
 ): void {
   const lanes = 16 / sizeof<T>();
-  const whole = rows & ~(2 * lanes - 1);
+  const whole = rows & ~(lanes - 1);
   let s0 = f32x4.splat(0),
     s1 = s0,
     s2 = s0,
@@ -56,18 +56,20 @@ export function dotFour<T, X, Y>(
     t1 = s0,
     t2 = s0,
     t3 = s0;
-  for (let i: usize = 0; i < whole; i += 2 * lanes) {
-    const at = i * sizeof<X>();
+  // The test in the middle keeps V8 from issuing both halves' loads at once, for which it has too few registers.
+  for (let i: usize = 0; i !== whole; i += lanes) {
     const u = loadAs<T, Y>(y + i * sizeof<Y>(), 0);
-    const v = loadAs<T, Y>(y + i * sizeof<Y>(), 1);
-    s0 = madd<T>(s0, u, loadAs<T, X>(x0 + at, 0));
-    t0 = madd<T>(t0, v, loadAs<T, X>(x0 + at, 1));
-    s1 = madd<T>(s1, u, loadAs<T, X>(x1 + at, 0));
-    t1 = madd<T>(t1, v, loadAs<T, X>(x1 + at, 1));
-    s2 = madd<T>(s2, u, loadAs<T, X>(x2 + at, 0));
-    t2 = madd<T>(t2, v, loadAs<T, X>(x2 + at, 1));
-    s3 = madd<T>(s3, u, loadAs<T, X>(x3 + at, 0));
-    t3 = madd<T>(t3, v, loadAs<T, X>(x3 + at, 1));
+    s0 = madd<T>(s0, u, loadAs<T, X>(x0 + i * sizeof<X>(), 0));
+    s1 = madd<T>(s1, u, loadAs<T, X>(x1 + i * sizeof<X>(), 0));
+    s2 = madd<T>(s2, u, loadAs<T, X>(x2 + i * sizeof<X>(), 0));
+    s3 = madd<T>(s3, u, loadAs<T, X>(x3 + i * sizeof<X>(), 0));
+    i += lanes;
+    if (i === whole) break;
+    const v = loadAs<T, Y>(y + i * sizeof<Y>(), 0);
+    t0 = madd<T>(t0, v, loadAs<T, X>(x0 + i * sizeof<X>(), 0));
+    t1 = madd<T>(t1, v, loadAs<T, X>(x1 + i * sizeof<X>(), 0));
+    t2 = madd<T>(t2, v, loadAs<T, X>(x2 + i * sizeof<X>(), 0));
+    t3 = madd<T>(t3, v, loadAs<T, X>(x3 + i * sizeof<X>(), 0));
   }
   addTo(sums, sumLanes<T>(v128.add<T>(s0, t0)) + tail<X, Y>(x0, y, whole, rows));
   addTo(sums + pitch, sumLanes<T>(v128.add<T>(s1, t1)) + tail<X, Y>(x1, y, whole, rows));
@@ -87,13 +89,13 @@ export class Combination {
     store<usize>(changetype<usize>(this) + 4 * k, address);
   }
 
-  /** The address of the f64 coefficient of column k of X in column j of Y. */
+  /** The address of the coefficient of column k of X in column j of Y. */
   @inline place(k: usize, j: usize): usize {
     return changetype<usize>(this) + 16 + 8 * (k + 4 * j);
   }
 
   @inline coefficient<T>(k: usize, j: usize): v128 {
-    return v128.splat<T>(load<f64>(this.place(k, j)) as T);
+    return v128.load_splat<T>(this.place(k, j));
   }
 }
 

@@ -28,6 +28,11 @@ export interface Small extends Resource {
   readonly cols: number;
 }
 
+/** A matrix to upload. Of one that is known to be exactly symmetric, an engine may keep only a triangle. */
+export interface HostMatrix extends CsrMatrix {
+  readonly knownSymmetric?: boolean;
+}
+
 /** A real sparse matrix on the device, of any shape. It serves blocks of both precisions. */
 export interface DeviceMatrix extends Resource {
   readonly rows: number;
@@ -93,7 +98,7 @@ export interface Engine {
    * Copies `scale * matrix` to the device. The caller frees it, and leaves `matrix` unchanged until then.
    * A complex matrix acts as its `interleavedEmbedding`, which has twice the rows and columns.
    */
-  upload(matrix: CsrMatrix, scale?: number): DeviceMatrix;
+  upload(matrix: HostMatrix, scale?: number): DeviceMatrix;
   /** Starts an independent stream of work. Once `signal` fires, its reads reject with ABORTED. */
   open(signal?: AbortSignal): Workspace;
   /** Releases the device, or the threads. An idle engine never keeps a process alive, destroyed or not. */

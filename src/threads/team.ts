@@ -16,7 +16,7 @@ const CONTROL = PAGE_BYTES;
 const scratchOf = (thread: number) => (2 + thread) * PAGE_BYTES;
 
 /** Work of fewer operations than this is over before another thread could join it. */
-const MIN_SHARED_COST = 1e5;
+const MIN_SHARED_COST = 4e5;
 /** A worker is started for each such stretch of work that it could have shared. Small solves never pay for one. */
 const MILLISECONDS_PER_WORKER = 4;
 

@@ -76,6 +76,11 @@ describe.each(SETTINGS)('recur on %s in %s', (backend, precision) => {
     return check({ ...grid, data }, widths, varied(3, sum(widths)));
   });
 
+  it('takes a full matrix that is known to be symmetric', () => {
+    const data = tabulate(257, 257, (i, j) => Math.cos(i * j) / 257).data;
+    return check({ ...randomSparse(257, 257, () => 257), data, knownSymmetric: true }, [1, 3], varied(5, 4));
+  });
+
   it('takes a matrix with no entries', () =>
     check(
       randomSparse(9, 9, () => 0),

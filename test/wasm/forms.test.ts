@@ -49,6 +49,11 @@ function complex(matrix) {
   return { ...matrix, imag: matrix.data.map((value, p) => (p % 3 ? value * Math.sin(p) : 0)) };
 }
 
+function fullSymmetric(n) {
+  const pattern = randomSparse(n, n, () => n);
+  return { ...pattern, data: tabulate(n, n, (i, j) => Math.sin(i * j + i + j) / n).data, knownSymmetric: true };
+}
+
 /** The matrix, and the most bytes for each entry that its form takes in f64. */
 const FORMS = {
   'equal entries': [
@@ -63,6 +68,7 @@ const FORMS = {
   'oblong 3 x 3 blocks': [blocked(randomSparse(20, 31, ragged)), 10],
   'full rows': [randomSparse(26, 1101, () => 1101), 8.7],
   'nearly full rows': [randomSparse(133, 133, (i) => 133 - (i % 5)), 8.5],
+  'the rows of a full symmetric matrix': [fullSymmetric(259), 4.2],
   'a few full columns': [randomSparse(99, 2, () => 2), 9],
   'complex entries': [complex(withPotential(randomSparse(1200, 1200, withHub), 1 / 512)), 23],
   'oblong complex entries': [complex(randomSparse(7, 40, ragged)), 23],

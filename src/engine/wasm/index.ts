@@ -1,10 +1,9 @@
 // The `cpu` engine: WebAssembly SIMD kernels, from assembly/engine, on threads that share one memory.
 import { availableThreads } from '#host/threads';
 import { WebeigsError } from '../../errors.ts';
-import type { CsrMatrix } from '../../sparse/csr.ts';
 import { usableThreads } from '../../threads/pool.ts';
 import { Team } from '../../threads/team.ts';
-import type { AdapterInfo, DeviceMatrix, Engine } from '../engine.ts';
+import type { AdapterInfo, DeviceMatrix, Engine, HostMatrix } from '../engine.ts';
 import type { Workspace } from '../workspace.ts';
 import { CpuMatrix } from './matrix.ts';
 import { Ledger } from './resources.ts';
@@ -43,7 +42,7 @@ export class CpuEngine implements Engine {
     return PANEL_WIDTH;
   }
 
-  upload(matrix: CsrMatrix, scale = 1): DeviceMatrix {
+  upload(matrix: HostMatrix, scale = 1): DeviceMatrix {
     return new CpuMatrix(this.ledger, matrix, scale);
   }
 

@@ -21,11 +21,15 @@ const KERNELS = [
   'packChunk',
   'recurRows',
   'recurPanels',
+  'multiplyBand',
+  'sumBands',
 ] as const;
 
 /** The operations that one thread does between two chances to pause: some milliseconds' worth. */
 export const SLICE_COST = 1e8;
 
+/** Kernels run for at least this long between two chances to pause. */
+const PAUSE_MILLISECONDS = 1;
 /** Small arguments are cut from pages of this size, which spares a visit to the heap for each. */
 const PAGE_BYTES = 8192;
 const LINE_BYTES = 64;
@@ -50,6 +54,7 @@ export class Job {
   readonly heap: Heap;
   /** The time spent in kernels so far. Pauses do not count. */
   milliseconds = 0;
+  private nextPause = 0;
   private readonly temporaries: number[] = [];
   private readonly panels: CpuPanel[] = [];
   /** The page that small arguments come from, and the bytes that it has left. */
@@ -77,7 +82,8 @@ export class Job {
   /** The address of a copy as 32-bit integers: the fields of a kernel's job, in order, or a table. */
   words(values: readonly number[]): number {
     const address = this.allocate(4 * values.length);
-    this.heap.u32.set(values, address / 4);
+    const words = this.heap.u32;
+    for (let i = 0; i < values.length; i++) words[address / 4 + i] = values[i];
     return address;
   }
 
@@ -89,7 +95,7 @@ export class Job {
   }
 
   /** A panel with any contents, and with the rows and precision of another. */
-  panel({ rows, precision }: CpuPanel, cols: number, width: number): CpuPanel {
+  panel({ rows, precision }: Pick<CpuPanel, 'rows' | 'precision'>, cols: number, width: number): CpuPanel {
     const panel = new CpuPanel(this.ledger, rows, cols, precision, width);
     this.panels.push(panel);
     panel.place();
@@ -116,7 +122,10 @@ export class Job {
       width += panel.width;
       stride = Math.max(stride, panel.width * panel.size);
     }
-    words.set([count, rows, cols, width], address / 4);
+    words[address / 4] = count;
+    words[address / 4 + 1] = rows;
+    words[address / 4 + 2] = cols;
+    words[address / 4 + 3] = width;
     return { address, count, rows, cols, width, stride };
   }
 
@@ -127,6 +136,8 @@ export class Job {
       const end = Math.min(tasks, first + this.team.running * Math.ceil(SLICE_COST / cost));
       this.milliseconds += this.team.run(index, fields, round, first, end, cost);
       first = end;
+      if (this.milliseconds < this.nextPause) continue;
+      this.nextPause = this.milliseconds + PAUSE_MILLISECONDS;
       yield;
     }
   }

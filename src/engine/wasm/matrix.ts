@@ -1,9 +1,9 @@
-import type { CsrMatrix } from '../../sparse/csr.ts';
-import type { DeviceMatrix, Precision } from '../engine.ts';
+import type { DeviceMatrix, HostMatrix, Precision } from '../engine.ts';
 import type { Autotuner } from './autotuner.ts';
 import { cutIntoChunks, PackedMatrix, ROW_WORK, rowsPerEntry } from './packing.ts';
 import type { Queue } from './queue.ts';
 import { type Ledger, SIZE } from './resources.ts';
+import { suitsTriangle, Triangle } from './triangle.ts';
 
 /** What threads divide between them, of one panel. */
 export type Sharing = 'rows' | 'columns' | 'none';
@@ -19,12 +19,12 @@ export class CpuMatrix implements DeviceMatrix {
   readonly autotuners = new Map<string, Autotuner<Sharing>>();
   private readonly cuts: readonly number[];
   /** A copy for each precision that has been used. */
-  private readonly copies: Partial<Record<Precision, PackedMatrix>> = {};
+  private readonly copies: Partial<Record<Precision, PackedMatrix | Triangle>> = {};
   private freed = false;
 
   constructor(
     private readonly ledger: Ledger,
-    private readonly source: CsrMatrix,
+    private readonly source: HostMatrix,
     private readonly scale: number,
   ) {
     const order = rowsPerEntry(source);
@@ -37,9 +37,9 @@ export class CpuMatrix implements DeviceMatrix {
   }
 
   /** It is packed at once, since the caller may change the source as soon as it has freed this. */
-  packed(precision: Precision, queue: Queue): PackedMatrix {
+  packed(precision: Precision, queue: Queue): PackedMatrix | Triangle {
     if (this.freed) throw new Error('A matrix was used after it was freed.');
-    this.copies[precision] ??= this.pack(SIZE[precision], queue);
+    this.copies[precision] ??= this.pack(precision, queue);
     return this.copies[precision];
   }
 
@@ -49,8 +49,12 @@ export class CpuMatrix implements DeviceMatrix {
     this.copies.double?.free();
   }
 
-  private pack(size: number, queue: Queue): PackedMatrix {
-    const copy = new PackedMatrix(this.ledger, { matrix: this.source, scale: this.scale, size, cuts: this.cuts });
+  private pack(precision: Precision, queue: Queue): PackedMatrix | Triangle {
+    const { ledger, source: matrix, scale, cuts } = this;
+    const copy =
+      matrix.knownSymmetric && suitsTriangle(matrix)
+        ? new Triangle(ledger, matrix, scale, precision)
+        : new PackedMatrix(ledger, { matrix, scale, size: SIZE[precision], cuts });
     try {
       queue.runNow([copy], (job) => copy.pack(job));
       return copy;

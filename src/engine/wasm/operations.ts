@@ -13,7 +13,7 @@ const STREAM_BYTES = 32768;
 /** The room for a reduction's partial results, unless one of them is larger. */
 const PARTIAL_BYTES = 2 ** 21;
 /** Operations that take as long as moving one entry through memory. */
-const ENTRY_COST = 8;
+const ENTRY_COST = 4;
 /** What a thread's scratch holds of a rotation's result. */
 const ROTATED_BYTES = 65536 - 128;
 /** The rows of a task that makes many columns from many, which stay in the L2 cache meanwhile. */
@@ -38,23 +38,19 @@ function byRows(job: Job, kernel: 'combine' | 'gather' | 'random', block: CpuBlo
   );
 }
 
-/** A weight for each padded column. */
-function padWeights(block: CpuBlock, weights: Weights): number[] {
+/** The address of an f64 weight for each padded column. */
+function padWeights(job: Job, block: CpuBlock, weights: Weights): number {
   const padded: number[] = [];
-  let column = 0;
-  for (const { cols, width } of block) {
-    for (let j = 0; j < cols; j++) padded.push(typeof weights === 'number' ? weights : weights[column++]);
-    for (let j = cols; j < width; j++) padded.push(0);
+  for (let p = 0, column = 0; p < block.length; p++) {
+    for (let j = 0; j < block[p].width; j++) {
+      padded.push(j >= block[p].cols ? 0 : typeof weights === 'number' ? weights : weights[column++]);
+    }
   }
-  return padded;
+  return job.doubles(padded);
 }
 
 export function combine(job: Job, y: CpuBlock, a: Weights, x: CpuBlock, b: Weights): Work {
-  return byRows(job, 'combine', y, [
-    job.block(x).address,
-    job.doubles(padWeights(y, a)),
-    job.doubles(padWeights(y, b)),
-  ]);
+  return byRows(job, 'combine', y, [job.block(x).address, padWeights(job, y, a), padWeights(job, y, b)]);
 }
 
 export function gather(job: Job, y: CpuBlock, x: CpuBlock, columns: readonly number[]): Work {
@@ -67,14 +63,22 @@ export function random(job: Job, x: CpuBlock, seed: number): Work {
   return byRows(job, 'random', x, [seed]);
 }
 
-/** `c` is the address of a column-major f64 matrix. */
-export function* update(job: Job, yPanels: CpuBlock, xPanels: CpuBlock, c: number, alpha: number, beta: number): Work {
+/** `c` is column-major. */
+export function* update(
+  job: Job,
+  yPanels: CpuBlock,
+  xPanels: CpuBlock,
+  c: CpuSmall | Float64Array,
+  alpha: number,
+  beta: number,
+): Work {
   const y = job.block(yPanels);
   const x = job.block(xPanels);
   const most = isColumns(y) && y.count > 1 ? CACHED_ROWS : y.rows;
   const rows = Math.min(roundUp(most, 4), taskRows(y.rows, Math.max(x.stride, y.stride)));
   const strips = isColumns(y) ? 0 : job.allocate(8 * y.width * (x.cols + 1));
-  const fields = job.words([y.address, rows, x.address, c, job.doubles([alpha, beta]), strips]);
+  const coefficients = c instanceof Float64Array ? job.doubles(c) : c.address;
+  const fields = job.words([y.address, rows, x.address, coefficients, job.doubles([alpha, beta]), strips]);
   if (strips) yield* job.run('pack', fields, y.count, 4 * ENTRY_COST * yPanels[0].width * x.cols);
   yield* job.run('update', fields, Math.ceil(y.rows / rows), rows * x.cols * (2 * y.width + ENTRY_COST));
 }
@@ -95,7 +99,7 @@ function* rotateThroughPanels(job: Job, y: CpuBlock, x: CpuBlock, c: Float64Arra
   for (let first = 0; first < rows; first += step) {
     const cut = (block: CpuBlock) => block.map((panel) => panel.slice(first, Math.min(step, rows - first)));
     const scratch = cut(y).map((panel) => job.panel(panel, panel.cols, panel.width));
-    yield* update(job, scratch, cut(x), job.doubles(c), 1, 0);
+    yield* update(job, scratch, cut(x), c, 1, 0);
     yield* gather(job, cut(y), scratch, range(0, widthOf(y)));
     job.release();
   }

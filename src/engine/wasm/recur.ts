@@ -30,14 +30,17 @@ interface Recurrence {
 
 /** The address of the kernels' job, the operations in one step on one chunk, and how much a task takes. */
 function describe(job: Job, { matrix, address, steps, blocks, offset }: Recurrence) {
-  const [x] = blocks;
+  const x = blocks[0];
   const { chunks } = matrix;
   const chunkCost = 2 * matrix.chunkWork * (x[0].width + 4);
   const taskChunks = x[0].width === 1 ? Math.min(Math.ceil(chunks / MANY_TASKS), COLUMN_CHUNKS) : 1;
   const roundSteps = Math.min(steps.length, Math.ceil(SLICE_COST / (chunks * chunkCost)));
-  const records = withOffsets(x).map((placed) => writeRecords(job, steps, placed.panel, offset + placed.offset));
+  const records: number[] = [];
+  for (let p = 0; p < x.length; offset += x[p++].cols) records.push(writeRecords(job, steps, x[p], offset));
   const operands = blocks.map((block) => job.block(block).address);
-  const fields = job.words([address, chunks, taskChunks, ...operands, job.words(records), steps.length, roundSteps]);
+  const fields = job.words(
+    [address, chunks, taskChunks].concat(operands, job.words(records), steps.length, roundSteps),
+  );
   return { fields, chunkCost, taskChunks, roundSteps };
 }
 
@@ -130,6 +133,6 @@ function* byGroups(job: Job, whole: Recurrence): Work {
 }
 
 export function recur(job: Job, recurrence: Recurrence): Work {
-  const [x] = recurrence.blocks;
+  const x = recurrence.blocks[0];
   return x.length === 1 && x[0].width === 1 ? shareRows(job, recurrence) : byGroups(job, recurrence);
 }

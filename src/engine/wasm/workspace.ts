@@ -10,9 +10,15 @@ import { Queue } from './queue.ts';
 import { recur } from './recur.ts';
 import { type Allocation, type CpuBlock, CpuPanel, CpuSmall, type Ledger, SIZE } from './resources.ts';
 import { transfer } from './transfer.ts';
+import { Triangle } from './triangle.ts';
 
 function copyWeights<W extends Weights | undefined>(weights: W): W {
   return typeof weights === 'object' ? (weights.slice() as W) : weights;
+}
+
+/** The body of an operation, with its arguments. */
+function later<Args extends unknown[]>(operation: (job: Job, ...args: Args) => Work, ...args: Args) {
+  return (job: Job) => operation(job, ...args);
 }
 
 function isEmpty(block: CpuBlock): boolean {
@@ -33,31 +39,31 @@ export class CpuWorkspace extends Workspace {
     this.queue = new Queue(team, ledger, this.counters, signal);
   }
 
-  recur(matrix: CpuMatrix, steps: readonly Step[], [...x]: CpuBlock, [...y]: CpuBlock, [...z]: CpuBlock = x): void {
+  recur(matrix: CpuMatrix, steps: readonly Step[], x: CpuBlock, y: CpuBlock, z: CpuBlock = x): void {
     if (isEmpty(y) || steps.length === 0) return;
     const copies = steps.map(({ a, b, c, weights }) => ({ a, b, c, weights: copyWeights(weights) }));
+    const blocks = [x.slice(), y.slice(), z.slice()] as const;
     const packed = matrix.packed(y[0].precision, this.queue);
-    this.record(y, steps[0].c === 0, [packed, ...x, ...z], (job) =>
-      recur(job, { matrix, address: packed.address, steps: copies, blocks: [x, y, z], offset: 0 }),
+    this.record(y, steps[0].c === 0, [packed as Allocation].concat(x, z), (job) =>
+      packed instanceof Triangle
+        ? packed.recur(job, copies, blocks)
+        : recur(job, { matrix, address: packed.address, steps: copies, blocks, offset: 0 }),
     );
   }
 
-  combine([...y]: CpuBlock, a: Weights, [...x]: CpuBlock, b: Weights): void {
-    if (isEmpty(y)) return;
-    const [xWeights, yWeights] = [copyWeights(a), copyWeights(b)];
-    this.record(y, b === 0, x, (job) => combine(job, y, xWeights, x, yWeights));
+  combine(y: CpuBlock, a: Weights, x: CpuBlock, b: Weights): void {
+    if (!isEmpty(y)) this.record(y, b === 0, x, later(combine, y.slice(), copyWeights(a), x.slice(), copyWeights(b)));
   }
 
-  update([...y]: CpuBlock, [...x]: CpuBlock, c: Dense | CpuSmall, alpha = 1, beta = 0): void {
+  update(y: CpuBlock, x: CpuBlock, c: Dense | CpuSmall, alpha = 1, beta = 0): void {
     if (isEmpty(y)) return;
     if (x.length === 0) {
       this.combine(y, 0, y, beta);
-    } else if (c instanceof CpuSmall) {
-      this.record(y, beta === 0, [...x, c], (job) => update(job, y, x, c.address, alpha, beta));
-    } else {
-      const data = (c as Dense).data.slice();
-      this.record(y, beta === 0, x, (job) => update(job, y, x, job.doubles(data), alpha, beta));
+      return;
     }
+    const coefficients = c instanceof CpuSmall ? c : (c as Dense).data.slice();
+    const inputs = c instanceof CpuSmall ? [c as Allocation].concat(x) : x;
+    this.record(y, beta === 0, inputs, later(update, y.slice(), x.slice(), coefficients, alpha, beta));
   }
 
   override append(basis: Block, block: Block, capacity: number): Block {
@@ -102,9 +108,9 @@ export class CpuWorkspace extends Workspace {
   async read(...smalls: CpuSmall[]): Promise<Dense[]> {
     const results = smalls.map(({ rows, cols }) => zeros(rows, cols));
     this.queue.push(smalls, ({ heap }) => {
-      for (const [i, { address, bytes }] of smalls.entries()) {
+      smalls.forEach(({ address, bytes }, i) => {
         results[i].data.set(heap.f64.subarray(address / 8, (address + bytes) / 8));
-      }
+      });
     });
     await this.readBack(smalls.reduce((bytes, small) => bytes + small.bytes, 0));
     return results;
@@ -136,10 +142,10 @@ export class CpuWorkspace extends Workspace {
     else this.queue.push(inputs.concat(y), body);
   }
 
-  private reduce(kernel: 'gram' | 'dots', [...x]: CpuBlock, [...y]: CpuBlock, cols: number): CpuSmall {
+  private reduce(kernel: 'gram' | 'dots', x: CpuBlock, y: CpuBlock, cols: number): CpuSmall {
     const result = this.own(new CpuSmall(this.ledger, widthOf(x), cols));
-    if (!isEmpty(x) && !isEmpty(y)) this.queue.push([...x, ...y, result], (job) => reduce(job, kernel, result, x, y));
-    else this.queue.push([result], (job) => job.clear(result.address, result.bytes));
+    if (isEmpty(x) || isEmpty(y)) this.queue.push([], (job) => job.clear(result.address, result.bytes), [result]);
+    else this.queue.push(x.concat(y), later(reduce, kernel, result, x.slice(), y.slice()), [result]);
     return result;
   }
 
