@@ -6,7 +6,7 @@ import type { AdapterInfo } from '../../src/engine/engine.ts';
 import { openCpu } from '../../src/engine/wasm/index.ts';
 import { listAdapters } from '../../src/engine/webgpu/index.ts';
 import { formatBytes } from '../../src/errors.ts';
-import type { Backend, EngineOptions } from '../../src/request/types.ts';
+import type { Backend, EngineOptions, Method } from '../../src/request/types.ts';
 import { type Row, textOf, valueIn } from './format.ts';
 
 /** The command line's options. */
@@ -17,6 +17,8 @@ export interface Settings {
   readonly adapter?: string;
   readonly threads?: number;
   readonly repeats: number;
+  readonly dist?: string;
+  readonly method?: readonly Method[];
   readonly small?: boolean;
   readonly size?: number;
   readonly seed: number;
