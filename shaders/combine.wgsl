@@ -10,8 +10,8 @@ struct Params {
   sweeps: u32,
   quads: u32,
   x_parts: u32,
-  a: array<Pair, 8>,
-  b: array<Pair, 8>,
+  // The Quads of a, and then those of b.
+  weights: array<Pair, 2u * MAX_QUADS>,
 }
 
 @group(0) @binding(0) var<uniform> params: Params;
@@ -30,12 +30,13 @@ fn main(thread: Thread) {
   let quads = params.quads;
   let x_parts = params.x_parts;
   let quad = thread_index(thread) % quads;
-  let a = params.a[quad];
-  let b = params.b[quad];
+  let a = params.weights[quad];
+  let b = params.weights[quads + quad];
   let sweep = sweep_of(thread_index(thread) / quads, params.sweeps, params.rows);
   for (var row = sweep.first; row < sweep.end; row += BUNDLE) {
     let i = row * quads + quad;
-    var result = weigh(b, load_y(i, PARTS));
+    var result = Quad();
+    if (any(b.high != vec4f())) { result = weigh(b, load_y(i, PARTS)); }
     if (x_parts != 0u) { result = add(result, weigh(a, load_x(i, x_parts))); }
     store_y(i, result);
   }

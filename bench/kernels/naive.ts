@@ -32,7 +32,7 @@ export function naiveKernels(workspace: GpuWorkspace, matrix: CsrMatrix, coeffic
     stream.record({
       kernel: engine.kernels.get(`naive ${name}`, { WORKGROUP: 64, [name]: 1 }, source),
       threads: (name === 'GRAM' ? cols : rows) * cols,
-      uniforms: [parameters([rows, cols], [a, b, c])],
+      params: parameters([rows, cols], [a, b, c]),
       buffers: [(x as GpuBlock)[0].allocation, (y as GpuBlock)[0].allocation, ...operands],
       cost: 2 * rows * cols * cols,
     });

@@ -68,9 +68,11 @@ const PARTS = 1u + DOUBLE;
 // A number, given as its high and its low part, in all four places.
 fn scalar(a: vec2f) -> Quad { return from_pair(Pair(vec4f(a.x), vec4f(a.y))); }
 
-// weight * a, where a weight of zero gives zero even if `a` is not finite.
-fn weigh(weight: Pair, a: Quad) -> Quad {
-  let product = to_pair(multiply(from_pair(weight), a));
-  let used = weight.high != vec4f();
-  return from_pair(Pair(select(vec4f(), product.high, used), select(vec4f(), product.low, used)));
+// `a` where `used`, and zero elsewhere, even if it is not finite.
+fn keep(a: Quad, used: vec4<bool>) -> Quad {
+  let pair = to_pair(a);
+  return from_pair(Pair(select(vec4f(), pair.high, used), select(vec4f(), pair.low, used)));
 }
+
+// weight * a, where a weight of zero gives zero.
+fn weigh(weight: Pair, a: Quad) -> Quad { return keep(multiply(from_pair(weight), a), weight.high != vec4f()); }

@@ -1,6 +1,7 @@
 // Kernels read their uniforms before they branch: within a branch or a loop, Mesa loads them lane by lane.
 
 // Threads are numbered in one line. The host folds that line into two dimensions when one has too few workgroups.
+// A kernel with barriers takes these three apart: a struct with one member that varies counts as varying in all.
 struct Thread {
   @builtin(workgroup_id) group: vec3u,
   @builtin(num_workgroups) groups: vec3u,

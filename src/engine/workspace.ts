@@ -5,6 +5,9 @@ import { widthOf } from './engine.ts';
 /** Panels are padded to a multiple of this many columns, so `append` fills them to one. */
 const PACKED_WIDTH = 4;
 
+/** The largest order that `invertCholesky` takes. */
+export const MAX_CHOLESKY = 16;
+
 /** What a workspace has cost so far. Engines keep these up to date. */
 export interface Counters {
   /** Trips from the device to the host: calls of `read` and `download`. */
@@ -54,6 +57,21 @@ export abstract class Workspace {
 
   /** The diagonal of X^T Y as one column, in the precision of `gram`. The blocks are alike. */
   abstract dots(x: Block, y: Block): Small;
+
+  /**
+   * What follows the product in a step of Lanczos, for each column on its own: alpha = v . w, and then w - alpha v
+   * is scaled from its length beta to 1, or to 0 if it has none. V becomes beta V, so that the next product is the
+   * step { a: 1, b: 0, c: -1 } from W into V. The blocks are alike and of one precision. The result has the alphas as
+   * its first column and the betas as its second.
+   */
+  abstract lanczosStep(v: Block, w: Block): Small;
+
+  /**
+   * Replaces a Gram matrix R^T R, of order MAX_CHOLESKY at most, by the inverse of R: with that as C, `update` finishes
+   * a Cholesky-QR. A column breaks down if what is new in it has no more than `threshold` times its squared length.
+   * Its row and column of the result are then zero, and the rest is as if it were not there.
+   */
+  abstract invertCholesky(gram: Small, threshold: number): void;
 
   /** Column j of Y becomes column `columns[j]` of X, or is left alone if that is -1. Any precisions; no shared panel. */
   abstract gather(y: Block, x: Block, columns: readonly number[]): void;

@@ -16,7 +16,7 @@ it('a spoilt BSR kernel counts only against matrices that are large enough to us
 });
 
 it('the self-test finds error terms that are gone, if only from a variant for tall blocks', async () => {
-  const rewriteShader = (code) => (code.includes('const STRIPS = 2u') ? spoil(code) : code);
+  const rewriteShader = (code) => (code.includes('const X_TILE = 4u') ? spoil(code) : code);
   const engine = await openEngine({ overrides: { shapes: emulatorShapes(4096), rewriteShader } });
   expect(await engine.supportsDouble(100)).toBe(false);
   const open = vi.spyOn(engine, 'open');
@@ -39,6 +39,6 @@ it('a second barrier does not undo the first', async () => {
   workspace.write(y, new Float64Array(4).fill(1));
   const { stream } = workspace;
   const kernel = stream.kernel('barriers', { WORKGROUP: 1, DOUBLE: 1 }, source);
-  stream.record({ kernel, threads: 1, uniforms: [parameters([2 ** 22])], buffers: [y[0].allocation], cost: 1 });
+  stream.record({ kernel, threads: 1, params: parameters([2 ** 22]), buffers: [y[0].allocation], cost: 1 });
   expect([...(await workspace.download(y))]).toEqual([1.5, 1.5, 1.5, 1.5]);
 });

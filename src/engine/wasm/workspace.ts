@@ -4,6 +4,7 @@ import type { Team } from '../../threads/team.ts';
 import { type Block, type Engine, type Precision, type Step, type Weights, widthOf, withOffsets } from '../engine.ts';
 import { Workspace } from '../workspace.ts';
 import type { Job, Work } from './job.ts';
+import { invertCholesky, lanczosStep } from './krylov.ts';
 import type { CpuMatrix } from './matrix.ts';
 import { combine, gather, random, reduce, rotate, update } from './operations.ts';
 import { Queue } from './queue.ts';
@@ -86,6 +87,16 @@ export class CpuWorkspace extends Workspace {
 
   dots(x: CpuBlock, y: CpuBlock): CpuSmall {
     return this.reduce('dots', x, y, 1);
+  }
+
+  lanczosStep([...v]: CpuBlock, [...w]: CpuBlock): CpuSmall {
+    const result = this.own(new CpuSmall(this.ledger, widthOf(v), 2));
+    this.queue.push([...v, ...w, result], (job) => (isEmpty(v) ? undefined : lanczosStep(job, result, v, w)));
+    return result;
+  }
+
+  invertCholesky(gram: CpuSmall, threshold: number): void {
+    this.queue.push([gram], (job) => invertCholesky(job, gram, threshold));
   }
 
   gather([...y]: CpuBlock, [...x]: CpuBlock, [...columns]: readonly number[]): void {

@@ -10,7 +10,7 @@ import type { GpuWorkspace } from './workspace.ts';
 /** Workgroup sizes and tiles for the recurrence step, which is nearly all the work. The first is the default. */
 export const CANDIDATES = [hardwareShapes(64, 1), hardwareShapes(128, 1), hardwareShapes(64, 2), hardwareShapes(64, 4)];
 /** Raise this when the candidates or the kernel change. */
-const CACHE_VERSION = 2;
+const CACHE_VERSION = 3;
 /** A later candidate must beat the best so far by more than timing noise. */
 const MARGIN = 0.95;
 

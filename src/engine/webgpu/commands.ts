@@ -2,19 +2,14 @@ import type { Weights } from '../engine.ts';
 import type { Kernel } from './kernels.ts';
 import type { Allocation } from './memory.ts';
 
-/** A uniform binding that lies in a buffer on the device. */
-export interface Slot {
-  readonly allocation: Allocation;
-  readonly offset: number;
-  readonly size: number;
-}
-
-/** One launch of a kernel. Its bindings are the uniforms, then the buffers. */
+/** One launch of a kernel. Its bindings are the parameters, then the buffers. */
 export interface Dispatch {
   readonly kernel: Kernel;
   readonly threads: number;
-  /** Host data travels in the submission's table. */
-  readonly uniforms: readonly (Float32Array | Slot)[];
+  /** They travel in the submission's table. An array at the end of the kernel's `Params` may be left short. */
+  readonly params: Float32Array;
+  /** A Small from the host, for a kernel that has the table among its buffers. Its `start` becomes the second parameter. */
+  readonly operand?: Float32Array;
   readonly buffers: readonly Allocation[];
   /** About how many f32 it reads and writes. Submissions are cut by this measure. */
   readonly cost: number;
@@ -41,8 +36,11 @@ export type Command = Dispatch | Encoding | Upload;
 /** The f32 in a `Pair` of include/arithmetic.wgsl: four high parts, then four low parts. */
 export const PAIR = 8;
 
-/** The widest panel, in Quads. Shaders have arrays of this length. */
-export const MAX_QUADS = 8;
+/** The largest uniform binding that compatibility mode allows. Every kernel's parameters get one. */
+export const PARAMS_BYTES = 2 ** 14;
+/** The widest panel, in Quads. Two weights in double precision for each column just fit the parameters. */
+export const MAX_QUADS = 248;
+export const MAX_OPERAND_BYTES = 2 ** 19;
 
 /** A kernel's `Params`: its u32 fields, a vec2f (high, low) for each of `scalars`, and `pairs` Pairs to be filled in. */
 export function parameters(integers: readonly number[], scalars: readonly number[] = [], pairs = 0): Float32Array {
@@ -57,11 +55,9 @@ export function parameters(integers: readonly number[], scalars: readonly number
   return params;
 }
 
-/** Writes the weights of `cols` columns from `first` on as Pairs, beginning at `params[start]`. */
-export function putWeights(params: Float32Array, start: number, cols: number, weights: Weights, first: number): void {
-  for (let col = 0; col < cols; col++) {
-    putPair(params, start + PAIR * (col >> 2) + (col & 3), weightAt(weights, first + col));
-  }
+/** Writes the weights of `cols` columns as Pairs, beginning at `params[start]`. */
+export function putWeights(params: Float32Array, start: number, cols: number, weight: (col: number) => number): void {
+  for (let col = 0; col < cols; col++) putPair(params, start + PAIR * (col >> 2) + (col & 3), weight(col));
 }
 
 export function weightAt(weights: Weights, col: number): number {

@@ -3,14 +3,14 @@ import { formatBytes, WebeigsError } from '../../errors.ts';
 import { interleavedEmbedding } from '../../sparse/complex.ts';
 import type { CsrMatrix } from '../../sparse/csr.ts';
 import type { AdapterInfo, Engine, Precision } from '../engine.ts';
-import { MAX_QUADS } from './commands.ts';
 import { Kernels } from './kernels.ts';
-import { GpuMatrix } from './matrix.ts';
-import { type Allocation, Memory, Usage } from './memory.ts';
+import { GpuMatrix, LONGEST_IN_WORKGROUP } from './matrix.ts';
+import { type Allocation, fixedAllocation, Memory, Usage } from './memory.ts';
 import { partsOf, VEC4 } from './resources.ts';
 import { testDouble } from './self-test.ts';
 import { defaultShapes, type Shapes } from './shapes.ts';
 import { Submitter } from './submitter.ts';
+import { compileAhead } from './variants.ts';
 import { GpuWorkspace } from './workspace.ts';
 
 /** Settings with which tests and benchmarks reach paths that their adapter would not take. */
@@ -29,6 +29,8 @@ export interface Overrides {
 const LARGEST_BINDING = 2 ** 30;
 /** A smaller matrix does not repay compiling the BSR kernels. */
 const MANY_NONZEROS = 2 ** 17;
+/** Nor does a matrix smaller than this repay the autotuner: its steps take little longer than their dispatches. */
+const TUNED_NONZEROS = 2 ** 20;
 
 /** What the engines on one device share. */
 interface DeviceState {
@@ -53,9 +55,7 @@ export async function createGpuEngine(
   ownsDevice: boolean,
   overrides: Overrides = {},
 ): Promise<GpuEngine> {
-  const engine = new GpuEngine(device, adapter, ownsDevice, overrides);
-  if (adapter.kind === 'hardware' && !overrides.shapes) await (await import('./autotuner.ts')).autotune(engine);
-  return engine;
+  return new GpuEngine(device, adapter, ownsDevice, overrides);
 }
 
 export class GpuEngine implements Engine {
@@ -63,9 +63,13 @@ export class GpuEngine implements Engine {
   readonly epsilon = { single: 2 ** -24, double: 2 ** -46 };
   readonly memory: Memory;
   readonly submitter: Submitter;
-  /** Bound where a kernel has an operand that it will not read. */
+  /** Bound where a kernel has an operand that it will not use. */
   readonly placeholder: Allocation;
+  /** The fewest threads in a subgroup, or 0 if the device has none. */
+  readonly subgroupSize: number;
   shapes: Shapes;
+  /** Settles once the shapes are the best for this adapter. */
+  private tuned?: Promise<void>;
   private readonly state: DeviceState;
   private readonly workspaces = new Set<GpuWorkspace>();
   /** The self-test's verdicts, for CSR and for BSR. */
@@ -87,8 +91,9 @@ export class GpuEngine implements Engine {
     this.shapes = overrides.shapes ?? defaultShapes(adapter);
     this.state = deviceStates.get(device) ?? watchDevice(device, overrides.rewriteShader);
     deviceStates.set(device, this.state);
-    const buffer = device.createBuffer({ size: 2 * VEC4, usage: Usage.STORAGE });
-    this.placeholder = { id: -1, buffer, size: buffer.size, usage: buffer.usage, pending: 0, fresh: true };
+    this.placeholder = fixedAllocation(device, -1, 2 * VEC4, Usage.STORAGE);
+    this.subgroupSize = device.features.has('subgroups') ? (device.adapterInfo?.subgroupMinSize ?? 0) : 0;
+    if (adapter.kind !== 'hardware' || overrides.shapes) this.tuned = Promise.resolve();
   }
 
   get kernels(): Kernels {
@@ -117,12 +122,24 @@ export class GpuEngine implements Engine {
   }
 
   async supportsDouble(nonzeros: number): Promise<boolean> {
-    return (await this.verdict(false)) && (nonzeros < MANY_NONZEROS || this.verdict(true));
+    const formats = nonzeros < MANY_NONZEROS ? [false] : [false, true];
+    if (nonzeros >= TUNED_NONZEROS) {
+      this.tuned ??= import('./autotuner.ts').then(({ autotune }) => autotune(this));
+      await this.tuned;
+    }
+    if (this.shapes.hardware) return (await Promise.all(formats.map((bsr) => this.verdict(bsr)))).every(Boolean);
+    // An emulator compiles one kernel at a time, so it is spared the second test if it fails the first.
+    for (const bsr of formats) if (!(await this.verdict(bsr))) return false;
+    return true;
   }
 
   panelWidth(rows: number): number {
-    const quads = Math.floor(this.memory.bindingBytes / (2 * VEC4 * rows));
-    return 4 * Math.max(1, Math.min(MAX_QUADS, quads));
+    return this.widthWithin(rows, this.shapes.panelQuads(rows));
+  }
+
+  /** The most columns, in up to this many Quads, that fit a binding in double precision. */
+  widthWithin(rows: number, quads: number): number {
+    return 4 * Math.max(1, Math.min(quads, Math.floor(this.memory.bindingBytes / (2 * VEC4 * rows))));
   }
 
   /** Refuses a height at which even the narrowest panel exceeds a binding. */
@@ -137,12 +154,17 @@ export class GpuEngine implements Engine {
     throw new WebeigsError('TOO_LARGE', `${asked} rows are too many for this GPU, as ${reason}: ${remedy}.`);
   }
 
-  /** With `allowBsr`, rows that are nearly full 3 x 3 blocks are stored as such. */
-  upload(matrix: CsrMatrix, scale = 1, allowBsr = matrix.indptr[matrix.rows] >= MANY_NONZEROS): GpuMatrix {
-    if (matrix.imag) return this.upload(interleavedEmbedding(matrix), scale, false);
+  /** The last two arguments are the matrix's Layout. */
+  upload(
+    matrix: CsrMatrix,
+    scale = 1,
+    allowBsr = matrix.indptr[matrix.rows] >= MANY_NONZEROS,
+    cutAbove = this.shapes.hardware ? LONGEST_IN_WORKGROUP : 0,
+  ): GpuMatrix {
+    if (matrix.imag) return this.upload(interleavedEmbedding(matrix), scale, false, cutAbove);
     // Refusing now spares the passes in single precision of a solve that could not be finished in double.
     this.requireRows(Math.max(matrix.rows, matrix.cols), 'double');
-    return new GpuMatrix(this.device, this.memory, matrix, scale, allowBsr);
+    return new GpuMatrix(this.device, this.memory, matrix, scale, { allowBsr, cutAbove });
   }
 
   open(signal?: AbortSignal): GpuWorkspace {
@@ -155,9 +177,7 @@ export class GpuEngine implements Engine {
   /** A workspace reports here when it has ended. */
   closed(workspace: GpuWorkspace): void {
     this.workspaces.delete(workspace);
-    if (this.workspaces.size > 0) return;
-    this.memory.trim();
-    this.submitter.trim();
+    if (this.workspaces.size === 0) this.memory.trim();
   }
 
   destroy(): void {
@@ -170,6 +190,7 @@ export class GpuEngine implements Engine {
   }
 
   private verdict(bsr: boolean): Promise<boolean> {
+    if (this.shapes.hardware && !this.verdicts.has(bsr)) compileAhead(this, bsr);
     const verdict =
       this.verdicts.get(bsr) ??
       testDouble(this, bsr).catch((error) => {

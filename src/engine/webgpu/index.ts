@@ -14,8 +14,8 @@ export interface WebGpuOptions {
   overrides?: Overrides;
 }
 
-/** Taken where offered: the first for a user's own shaders on our device, the second for benchmarks. */
-const EXTRA_FEATURES: GPUFeatureName[] = ['core-features-and-limits', 'timestamp-query'];
+/** Taken where offered: for a user's own shaders on our device, for benchmarks, and for the reductions. */
+const EXTRA_FEATURES: GPUFeatureName[] = ['core-features-and-limits', 'timestamp-query', 'subgroups'];
 
 /** Opens an engine on the best adapter that meets the options. */
 export async function openWebGpu(options: WebGpuOptions = {}): Promise<Engine> {

@@ -1,12 +1,12 @@
-import transposeSource from '../../../shaders/transpose.wgsl?raw';
 import { formatBytes, WebeigsError } from '../../errors.ts';
 import { type Block, type Engine, type GpuProduct, widthOf, withOffsets } from '../engine.ts';
 import type { Workspace } from '../workspace.ts';
-import { parameters } from './commands.ts';
+import { compacted } from './basis.ts';
 import type { GpuEngine } from './engine.ts';
 import { guarded } from './failures.ts';
 import { STORAGE, Usage } from './memory.ts';
 import type { GpuBlock } from './resources.ts';
+import { recordTranspose } from './transfers.ts';
 import type { GpuWorkspace } from './workspace.ts';
 
 /** A user's operator is taken to cost as much as a matrix with this many entries in a row. */
@@ -35,8 +35,8 @@ export function recordExternal(workspace: Workspace, x: Block, y: Block, record:
       'An operator that records its own dispatches works in single precision only.',
     );
   }
-  for (const [i, { allocation: input, rows, cols, quads }] of (x as GpuBlock).entries()) {
-    const output = (y as GpuBlock)[i].allocation;
+  for (const [i, { allocation: input, rows, cols, quads }] of compacted(stream, x as GpuBlock).entries()) {
+    const output = compacted(stream, y as GpuBlock)[i].overwritten();
     const stride = 4 * quads;
     stream.clear(output);
     stream.record({
@@ -63,17 +63,9 @@ export async function exportBlock(workspace: Workspace, block: Block): Promise<G
   const [buffer, verdict] = guarded(device, `allocating ${formatBytes(size)}`, create);
   try {
     stream.check({ verdict });
-    for (const { panel, offset } of withOffsets(block as GpuBlock)) {
+    for (const { panel, offset } of withOffsets(compacted(stream, block as GpuBlock))) {
       // The whole may not fit one binding, so each panel passes through a buffer that does.
-      const bytes = 4 * panel.rows * panel.cols;
-      const columns = stream.acquire(bytes);
-      stream.record({
-        kernel: stream.kernel('transpose', {}, transposeSource),
-        threads: panel.rows * panel.quads,
-        uniforms: [parameters([panel.rows, panel.cols, panel.parts])],
-        buffers: [panel.allocation, columns],
-        cost: bytes / 2,
-      });
+      const { allocation: columns, bytes } = recordTranspose(stream, panel, 1);
       stream.record({
         encode: (encoder) => encoder.copyBufferToBuffer(columns.buffer, 0, buffer, 4 * panel.rows * offset, bytes),
         buffers: [columns],

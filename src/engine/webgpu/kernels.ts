@@ -1,9 +1,10 @@
 /// <reference types="vite/types/importMeta.d.ts" />
+import { MAX_QUADS } from './commands.ts';
 import { rejected, type Verdict } from './failures.ts';
 import { type Constants, preprocess } from './preprocess.ts';
 
 // The kernels that every solve may need. The others come with the modules that use them.
-const SOURCES = import.meta.glob<string>(['../../../shaders/**/*.wgsl', '!**/{transpose,sturm-count}.wgsl'], {
+const SOURCES = import.meta.glob<string>(['../../../shaders/**/*.wgsl', '!**/sturm-count.wgsl'], {
   query: '?raw',
   import: 'default',
   eager: true,
@@ -41,7 +42,8 @@ export class Kernels {
     const key = `${name} ${Object.values(constants).join()}`;
     let kernel = this.cache.get(key);
     if (!kernel) {
-      const code = preprocess(source ?? shaderSource(name), constants, (file) => shaderSource(`include/${file}`));
+      const include = (file: string) => shaderSource(`include/${file}`);
+      const code = preprocess(source ?? shaderSource(name), { MAX_QUADS, ...constants }, include);
       kernel = this.compile(key, this.rewrite(code), constants.WORKGROUP);
       this.cache.set(key, kernel);
     }
@@ -65,7 +67,7 @@ export class Kernels {
   }
 }
 
-/** A shader declares its bindings in order. Every uniform is a slot in a table, and so has a dynamic offset. */
+/** A shader declares its bindings in order. Its uniform is a slot in a table, and so has a dynamic offset. */
 function layoutEntries(code: string): GPUBindGroupLayoutEntry[] {
   return [...code.matchAll(/@binding\(.*?\) var<(.*?)>/g)].map(([, space], binding) => ({
     binding,

@@ -1,19 +1,29 @@
 import type { CsrMatrix } from '../../sparse/csr.ts';
 import type { DeviceMatrix } from '../engine.ts';
-import { MAX_QUADS } from './commands.ts';
 import { guarded } from './failures.ts';
 import { type Allocation, type Memory, STORAGE } from './memory.ts';
 import { VEC4 } from './resources.ts';
 import { BSR_SIDE, type PackedRows, packRows, type Spans } from './rows.ts';
+import { PANEL_QUADS } from './shapes.ts';
 
 /** A row of up to this many entries is always left to one thread. */
 const SHORT_ROW = 64;
-/** A longer row is always cut up: that bounds rounding, and llvmpipe ends a loop after 65,535 turns. */
+/** A longer row is never left to one thread: that bounds rounding, and llvmpipe ends a loop after 65,535 turns. */
 const LONGEST_ROW = 2048;
 /** Threads run in lockstep, so a row this many times the mean length would hold up its neighbours. */
 const IMBALANCE = 4;
 /** A step on this many entries is still a short dispatch. */
 const MAX_ENTRIES = 2 ** 23;
+
+/** On hardware, the lanes of one workgroup take a row of up to this many entries in a few dispatches' time. */
+export const LONGEST_IN_WORKGROUP = 2 ** 14;
+
+export interface Layout {
+  /** Whether rows that are nearly full 3 x 3 blocks are stored as such. */
+  readonly allowBsr: boolean;
+  /** A long row of more entries than this is cut into segments, which take two more dispatches a step. */
+  readonly cutAbove: number;
+}
 
 export interface Rows extends Omit<PackedRows, 'arrays'> {
   readonly buffers: readonly Allocation[];
@@ -22,10 +32,10 @@ export interface Rows extends Omit<PackedRows, 'arrays'> {
 /** Consecutive rows of a matrix, few enough for each array to fit one binding. */
 export interface RowRange {
   readonly firstRow: number;
-  /** The long rows are empty here. */
+  /** The rows that were cut are empty here. */
   readonly rows: Rows;
-  /** The long rows, cut into segments, and the `owners` that fold.wgsl reads. */
-  readonly long?: { readonly count: number; readonly segments: Rows; readonly owners: Allocation };
+  /** The rows that were cut into segments, and the `owners` that fold.wgsl reads. */
+  readonly cut?: { readonly count: number; readonly segments: Rows; readonly owners: Allocation };
 }
 
 export class GpuMatrix implements DeviceMatrix {
@@ -40,7 +50,7 @@ export class GpuMatrix implements DeviceMatrix {
     private readonly memory: Memory,
     private readonly matrix: CsrMatrix,
     private readonly scale: number,
-    private readonly allowBsr: boolean,
+    private readonly layout: Layout,
   ) {
     this.rows = matrix.rows;
     this.cols = matrix.cols;
@@ -80,7 +90,7 @@ export class GpuMatrix implements DeviceMatrix {
     const owners: number[] = [];
     for (let row = firstRow; row < endRow; row++) {
       const length = indptr[row + 1] - indptr[row];
-      if (length <= longest) continue;
+      if (length <= Math.max(longest, this.layout.cutAbove)) continue;
       ends[row - firstRow] = indptr[row];
       owners.push(row, segmentStarts.length);
       // The square root balances the two stages of the sum.
@@ -90,18 +100,18 @@ export class GpuMatrix implements DeviceMatrix {
         segmentEnds.push(Math.min(p + segment, indptr[row + 1]));
       }
     }
-    const rows = this.uploadRows({ from: indptr.subarray(firstRow, endRow), to: ends, firstRow });
+    const rows = this.uploadRows({ from: indptr.subarray(firstRow, endRow), to: ends, firstRow }, longest);
     if (owners.length === 0) return { firstRow, rows };
-    const long = {
+    const cut = {
       count: owners.length / 2,
-      segments: this.uploadRows({ from: segmentStarts, to: segmentEnds, firstRow: -Infinity }),
+      segments: this.uploadRows({ from: segmentStarts, to: segmentEnds, firstRow: -Infinity }, Infinity),
       owners: this.uploadArray(Uint32Array.from([...owners, 0, segmentStarts.length])),
     };
-    return { firstRow, rows, long };
+    return { firstRow, rows, cut };
   }
 
-  private uploadRows(spans: Spans): Rows {
-    const { arrays, ...shape } = packRows(this.matrix, this.scale, spans, this.allowBsr);
+  private uploadRows(spans: Spans, longest: number): Rows {
+    const { arrays, ...shape } = packRows(this.matrix, this.scale, spans, this.layout.allowBsr, longest);
     return { ...shape, buffers: arrays.map((array) => this.uploadArray(array)) };
   }
 
@@ -118,7 +128,7 @@ export class GpuMatrix implements DeviceMatrix {
 /** Takes at least one row. A row has no more entries than a panel has rows, so it fits a binding if the panel does. */
 function endOfRange({ rows, indptr }: CsrMatrix, first: number, bindingBytes: number): number {
   // Segments have over 32 entries on average, so the panel of their products fits too.
-  const bytesPerEntry = (2 * MAX_QUADS * VEC4) / (SHORT_ROW / 2);
+  const bytesPerEntry = (2 * PANEL_QUADS * VEC4) / (SHORT_ROW / 2);
   const most = Math.min(MAX_ENTRIES, Math.floor(bindingBytes / bytesPerEntry));
   let end = first + 1;
   while (end < rows && end - first < most / 2 && indptr[end + 1] - indptr[first] <= most) end++;

@@ -12,7 +12,6 @@ export const Usage = {
   QUERY_RESOLVE: 512,
 };
 export const STORAGE = Usage.STORAGE | Usage.COPY_SRC | Usage.COPY_DST;
-export const TABLE = Usage.UNIFORM | Usage.STORAGE | Usage.COPY_DST;
 export const STAGING = Usage.MAP_READ | Usage.COPY_DST;
 
 /** The pool may hold this much beyond the most that was in use at once, and keeps this much when the engine is idle. */
@@ -32,8 +31,13 @@ export interface Allocation {
   pending: number;
   /** The stream that records them. Its later work is ordered after them, so it alone may have the buffer at once. */
   owner?: object;
-  /** True until its first release, as a new buffer holds zeros. */
+  /** True until its first release or clearing, as a new buffer holds zeros. */
   fresh: boolean;
+}
+
+/** A buffer that the engine keeps for itself, outside the pool. Such ids are negative. */
+export function fixedAllocation(device: GPUDevice, id: number, size: number, usage: number): Allocation {
+  return { id, buffer: device.createBuffer({ size, usage }), size, usage, pending: 0, fresh: true };
 }
 
 /** Allocates the buffers of one engine, and pools those that are released. */

@@ -28,7 +28,10 @@ export function preprocess(source: string, constants: Constants, include: (file:
     return output.join('\n');
   };
   const declarations = Object.entries(constants).map(([name, value]) => `const ${name} = ${value}u;\n`);
-  return declarations.join('') + expand(source);
+  const code = expand(source);
+  // WGSL wants its extensions named before any declaration.
+  const extension = /^enable .*\n/gm;
+  return [...(code.match(extension) ?? []), ...declarations, code.replace(extension, '')].join('');
 }
 
 function blockAfter(lines: string[], start: number): { body: string; otherwise: string; end: number } {

@@ -1,133 +1,174 @@
 import { widthOf, withOffsets } from '../engine.ts';
 import { parameters } from './commands.ts';
+import {
+  inRuns,
+  laneBits,
+  powerOfTwoAbove,
+  powerOfTwoBelow,
+  REDUCTION_WORKGROUP,
+  type Runs,
+  reductionConstants,
+} from './lanes.ts';
 import type { Allocation } from './memory.ts';
-import { costFactor, type GpuBlock, type GpuPanel, GpuSmall, VEC4 } from './resources.ts';
-import type { Shapes } from './shapes.ts';
+import { costFactor, type GpuBlock, type GpuPanel, type GpuSmall, VEC4 } from './resources.ts';
+import { MANY_THREADS, type Shapes } from './shapes.ts';
+import { cutIntoSlices, type Slice, STRIP, tileOf } from './slices.ts';
 import type { Stream } from './stream.ts';
-import { cutIntoStrips, inGroups, STRIP_COLS, type Strip, stripFields } from './strips.ts';
 
 /** The most terms that one thread adds. It is off a power of two, so that runs do not compete for cache sets. */
-const LONGEST_RUN = 250;
-/** With fewer terms than this, a run's sums would outweigh its rows. */
-const SHORTEST_RUN = 64;
-/** The strips of X share one second stage while their partial sums take no more than this. */
-const SCRATCH_BYTES = 2 ** 21;
+const MOST_TERMS = 250;
+/** With fewer, a thread's sums would outweigh its rows on an emulator, and adding up the lanes would on hardware. */
+const FEWEST_TERMS = { emulator: 64, hardware: 8 };
+/** The runs that keep an emulator's cores busy. */
+const EMULATOR_RUNS = 64;
+/**
+ * On hardware, a sum over so few rows, for so few tiles times rows, is one run. Its threads then take about as long as
+ * the dispatch that this saves.
+ */
+const ONE_RUN = { rows: 4096, work: 2 ** 17 };
+/** The rows whose loads a thread on hardware has in flight, in single precision. */
+const UNROLL = 4;
+/** The tiles along a side of a patch. Eight Quads fill a cache line. */
+const PATCH = 8;
+/** The slices of X share one second stage while their partial sums take no more than this, or a quarter of Y. */
+const SCRATCH_BYTES = 2 ** 22;
 
-/** Partial sums as reduce.wgsl reads them. */
-interface Partials {
-  allocation: Allocation;
-  rows: number;
-  cols: number;
-  parts: number;
-  runs: number;
+/** The fields of include/small.wgsl's Place. */
+type Place = [start: number, height: number, top: number, left: number, cols: number, mirror: number];
+
+/** One reduction of up to two stages, into a part of a Small. */
+interface Reduction extends Runs {
+  readonly parts: number;
+  readonly result: GpuSmall;
+  readonly place: Place;
+  /** As reduce.wgsl reads them, or a placeholder if the first stage is the only one. */
+  readonly partials: Allocation;
 }
 
-/** Where sums go in a Small of this height. */
-interface Place {
-  height: number;
-  top: number;
-  left: number;
-  mirror: boolean;
+/** Runs that give threads enough, for a result of this many tiles. */
+function cutIntoRuns({ hardware }: Shapes, rows: number, tiles: number): Runs {
+  const terms = (wanted: number, fewest: number) => Math.min(MOST_TERMS, Math.max(fewest, Math.ceil(wanted)));
+  if (!hardware) return inRuns(rows, 1, terms(rows / EMULATOR_RUNS, FEWEST_TERMS.emulator));
+  const lanes = REDUCTION_WORKGROUP / powerOfTwoBelow(Math.min(tiles, PATCH ** 2));
+  if (rows > ONE_RUN.rows || rows * tiles > ONE_RUN.work) {
+    return inRuns(rows, lanes, terms((rows * tiles) / MANY_THREADS, FEWEST_TERMS.hardware));
+  }
+  const enough = powerOfTwoAbove(rows / FEWEST_TERMS.hardware);
+  return { runs: 1, runLength: rows, lanes: Math.min(REDUCTION_WORKGROUP, Math.max(lanes, enough)) };
+}
+
+function unrollFor({ hardware }: Shapes, parts: number): number {
+  return hardware && parts === 1 ? UNROLL : 1;
+}
+
+/** Has `firstStage` record sums for `rows` rows of the result, and adds up their runs in a second stage if need be. */
+function reduce(
+  stream: Stream,
+  plan: Omit<Reduction, 'partials'>,
+  rows: number,
+  firstStage: (reduction: Reduction) => void,
+): void {
+  const { hardware } = stream.shapes;
+  const { runs, parts, place, result } = plan;
+  if (hardware && runs === 1) {
+    firstStage({ ...plan, partials: stream.engine.placeholder });
+    return;
+  }
+  const quads = Math.ceil(place[4] / 4);
+  const partials = stream.acquire(rows * runs * quads * parts * VEC4);
+  firstStage({ ...plan, partials });
+  const lanes = hardware ? Math.min(REDUCTION_WORKGROUP, powerOfTwoAbove(runs / FEWEST_TERMS.hardware)) : 1;
+  stream.record({
+    kernel: stream.kernel('reduce', { DOUBLE: 1, ...reductionConstants(stream) }),
+    threads: rows * quads * lanes,
+    params: parameters([0, rows, runs, parts, ...laneBits(REDUCTION_WORKGROUP, lanes, quads), 0, 0, ...place]),
+    buffers: [partials, result.allocation],
+    cost: 8 * rows * quads * runs,
+  });
+  stream.release(partials);
 }
 
 export function recordGram(stream: Stream, x: GpuBlock, y: GpuBlock): GpuSmall {
   const { shapes } = stream;
-  const result = new GpuSmall(stream, widthOf(x), widthOf(y));
+  const result = stream.smalls.allocate(widthOf(x), widthOf(y));
   if (result.bytes === 0) return result;
   const mirror = x.length === y.length && x.every((panel, i) => panel === y[i]);
   const parts = Math.min(x[0].parts, y[0].parts);
-  const { runs } = cutIntoRuns(shapes, x[0].rows);
-  const scratchBytes = Math.min(SCRATCH_BYTES, stream.engine.memory.bindingBytes);
-  const all = cutIntoStrips(x);
+  const widest = Math.max(...x.map(({ quads }) => quads));
 
   for (const { panel, offset: left } of withOffsets(y)) {
-    const groupSize = shapes.gram(panel.rows, panel.quads, parts).strips;
-    const groups = inGroups(mirror ? all.filter(({ offset }) => offset < left + panel.cols) : all, groupSize);
-    const columnBytes = runs * panel.quads * parts * VEC4;
-    const batchSize = Math.max(1, Math.floor(scratchBytes / (groupSize * STRIP_COLS * columnBytes)));
-    for (let i = 0; i < groups.length; i += batchSize) {
-      const batch = groups.slice(i, i + batchSize);
-      const top = batch[0][0].offset;
-      const rows = batch.flat().reduce((sum, { cols }) => sum + cols, 0);
-      const partials = { allocation: stream.acquire(rows * columnBytes), rows, cols: panel.cols, parts, runs };
-      for (const strips of batch) {
-        const firstQuad = mirror && strips[0].offset >= left ? strips[0].firstQuad : 0;
-        recordProducts(stream, partials, top, strips, panel, firstQuad);
-      }
-      recordSums(stream, partials, result, { height: result.rows, top, left, mirror });
+    const runs = cutIntoRuns(shapes, panel.rows, widest * panel.quads);
+    const scratchBytes = Math.min(Math.max(SCRATCH_BYTES, panel.bytes / 4), stream.engine.memory.bindingBytes);
+    const mostCols = scratchBytes / (runs.runs * panel.quads * parts * VEC4);
+    const { strips } = shapes.gram(panel.rows, panel.quads, parts);
+    const fitting = shapes.hardware ? Math.max(1, Math.floor(mostCols / (4 * STRIP))) : strips;
+    const all = cutIntoSlices(x, Math.min(strips, fitting), !shapes.hardware);
+    const slices = mirror ? all.filter(({ offset }) => offset < left + panel.cols) : all;
+    for (const { batch, top, cols } of inBatches(slices, mostCols)) {
+      const place: Place = [result.start, result.rows, top, left, panel.cols, Number(mirror)];
+      reduce(stream, { ...runs, parts, result, place }, cols, (reduction) => {
+        for (const slice of batch) recordProducts(stream, reduction, slice, panel, mirror && slice.offset >= left);
+      });
     }
   }
   return result;
 }
 
+/** Neighbouring slices with at most `mostCols` columns in all, or else one. */
+function inBatches(slices: Slice[], mostCols: number): { batch: Slice[]; top: number; cols: number }[] {
+  const batches: { batch: Slice[]; top: number; cols: number }[] = [];
+  for (const slice of slices) {
+    const last = batches.at(-1);
+    if (last && last.cols + slice.cols <= mostCols) {
+      last.batch.push(slice);
+      last.cols += slice.cols;
+    } else batches.push({ batch: [slice], top: slice.offset, cols: slice.cols });
+  }
+  return batches;
+}
+
+/** With `diagonal`, the slice is of Y itself, and only the upper triangle is needed. */
+function recordProducts(stream: Stream, reduction: Reduction, x: Slice, y: GpuPanel, diagonal: boolean): void {
+  const { shapes } = stream;
+  const { runs, runLength, lanes, parts, place, partials, result } = reduction;
+  const { workgroup, tile } = shapes.gram(y.rows, y.quads, parts);
+  const xTile = shapes.hardware ? 1 : tileOf(x);
+  const across = Math.ceil((y.quads - (diagonal ? x.firstQuad : 0)) / tile);
+  const patches = Math.ceil(across / PATCH);
+  const patch = [Math.ceil(across / patches), Math.ceil(x.quads / xTile), patches];
+  const tiles = patch[0] * patch[1] * patches;
+  const constants = { DOUBLE: parts - 1, X_TILE: xTile, TILE: tile, UNROLL: unrollFor(shapes, parts) };
+  const head = [0, y.rows, runs, runLength, ...laneBits(workgroup, lanes, tiles)];
+  const ofX = [x.panel.parts, x.firstQuad, x.quads, x.panel.stride, x.cols, x.offset - place[2]];
+  stream.record({
+    kernel: stream.kernel('gram', { ...constants, ...reductionConstants(stream), WORKGROUP: workgroup }),
+    threads: runs * tiles * lanes,
+    params: parameters([...head, ...ofX, y.parts, y.quads, y.stride, Number(diagonal), ...patch, 0, ...place]),
+    buffers: [x.panel.allocation, y.allocation, partials, result.allocation],
+    cost: y.rows * (4 * x.quads + (4 + 2 * x.quads) * y.quads) * costFactor(parts),
+  });
+}
+
 export function recordDots(stream: Stream, x: GpuBlock, y: GpuBlock): GpuSmall {
   const { shapes } = stream;
-  const result = new GpuSmall(stream, widthOf(x), 1);
+  const result = stream.smalls.allocate(widthOf(x), 1);
   for (const [i, { panel, offset }] of withOffsets(x).entries()) {
     const { rows, cols, quads } = panel;
     const parts = Math.min(panel.parts, y[i].parts);
-    const { runs, runLength } = cutIntoRuns(shapes, rows);
-    const allocation = stream.acquire(runs * quads * parts * VEC4);
-    stream.record({
-      kernel: stream.kernel('dots', { DOUBLE: parts - 1, BUNDLE: shapes.bundle }),
-      threads: runs * quads,
-      uniforms: [parameters([0, rows, runs, runLength, quads, panel.parts, y[i].parts])],
-      buffers: [panel.allocation, y[i].allocation, allocation],
-      cost: 8 * rows * quads * costFactor(parts),
-    });
+    const { runs, runLength, lanes } = cutIntoRuns(shapes, rows, quads);
     // One column and one row have the same layout.
-    const place = { height: 1, top: 0, left: offset, mirror: false };
-    recordSums(stream, { allocation, rows: 1, cols, parts, runs }, result, place);
+    const place: Place = [result.start, 1, 0, offset, cols, 0];
+    const head = [0, rows, runs, runLength, ...laneBits(REDUCTION_WORKGROUP, lanes, quads)];
+    const constants = { DOUBLE: parts - 1, UNROLL: unrollFor(shapes, parts), ...reductionConstants(stream) };
+    reduce(stream, { runs, runLength, lanes, parts, result, place }, 1, ({ partials }) =>
+      stream.record({
+        kernel: stream.kernel('dots', constants),
+        threads: runs * quads * lanes,
+        params: parameters([...head, quads, panel.parts, y[i].parts, 0, 0, 0, ...place]),
+        buffers: [panel.allocation, y[i].allocation, partials, result.allocation],
+        cost: 8 * rows * quads * costFactor(parts),
+      }),
+    );
   }
   return result;
-}
-
-/** Short blocks get short runs, so that there are threads enough. */
-function cutIntoRuns(shapes: Shapes, rows: number): { runs: number; runLength: number } {
-  const runLength = Math.min(LONGEST_RUN, Math.max(SHORTEST_RUN, Math.ceil(rows / shapes.runs)));
-  return { runs: Math.max(1, Math.ceil(rows / runLength)), runLength };
-}
-
-/** The first stage for some strips and the Quads of `y` from `firstQuad` on. `partials` begin at column `top` of X. */
-function recordProducts(
-  stream: Stream,
-  partials: Partials,
-  top: number,
-  strips: Strip[],
-  y: GpuPanel,
-  firstQuad: number,
-): void {
-  const { shapes } = stream;
-  const { parts } = partials;
-  const { workgroup, tile, staged } = shapes.gram(y.rows, y.quads, parts);
-  const { runs, runLength } = cutIntoRuns(shapes, y.rows);
-  const runsPerGroup = Math.floor(workgroup / (2 * strips.length * y.quads));
-  const constants = { WORKGROUP: workgroup, DOUBLE: parts - 1, STRIPS: strips.length, TILE: tile };
-  const head = [0, y.rows, runs, runLength, strips[0].panel.parts, y.parts, y.quads, firstQuad];
-  stream.record({
-    kernel: stream.kernel(staged ? 'gram-staged' : 'gram', constants),
-    threads: staged ? Math.ceil(runs / runsPerGroup) * workgroup : runs * Math.ceil((y.quads - firstQuad) / tile),
-    uniforms: [parameters([...head, ...stripFields(strips, top)])],
-    buffers: [y.allocation, partials.allocation, ...strips.map(({ panel }) => panel.allocation)],
-    cost: y.rows * (8 * strips.length + (4 + 4 * strips.length) * y.quads) * costFactor(parts),
-  });
-}
-
-/** The second stage, in as many rounds as it takes. It releases `partials`. */
-function recordSums(stream: Stream, partials: Partials, result: GpuSmall, place: Place): void {
-  const { shapes } = stream;
-  const { rows, cols, parts, runs } = partials;
-  const bundles = Math.ceil(runs / shapes.fanIn);
-  const threads = rows * bundles * Math.ceil(cols / 4);
-  const sums = bundles > 1 ? stream.acquire(threads * 2 * VEC4) : result.allocation;
-  const { height, top, left, mirror } = place;
-  stream.record({
-    kernel: stream.kernel('reduce', { DOUBLE: 1 }),
-    threads,
-    uniforms: [parameters([0, rows, cols, parts, runs, shapes.fanIn, height, top, left, Number(mirror)])],
-    buffers: [partials.allocation, sums],
-    cost: 2 * rows * cols * runs,
-  });
-  stream.release(partials.allocation);
-  if (bundles > 1) recordSums(stream, { allocation: sums, rows, cols, parts: 2, runs: bundles }, result, place);
 }

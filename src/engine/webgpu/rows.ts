@@ -12,6 +12,8 @@ export interface PackedRows {
   readonly side: number;
   /** The elements that a step multiplies, padding included. */
   readonly nonzeros: number;
+  /** The rows of blocks with more than `above` entries: how many there are, and the `most` entries that one has. */
+  readonly long: { readonly above: number; readonly count: number; readonly most: number };
   /** The kernel's `heads`, `entries` and `lows`. */
   readonly arrays: readonly (Uint32Array<ArrayBuffer> | Float32Array<ArrayBuffer>)[];
 }
@@ -49,8 +51,14 @@ function chooseEntries(matrix: CsrMatrix, spans: Spans, allowBsr: boolean): { si
   return blocks <= most ? { side: BSR_SIDE, count: blocks } : { side: 1, count: elements };
 }
 
-/** A row's columns may come in any order, but none twice. */
-export function packRows(matrix: CsrMatrix, scale: number, spans: Spans, allowBsr: boolean): PackedRows {
+/** A row's columns may come in any order, but none twice. Rows of more than `longest` elements are listed as long. */
+export function packRows(
+  matrix: CsrMatrix,
+  scale: number,
+  spans: Spans,
+  allowBsr: boolean,
+  longest: number,
+): PackedRows {
   const { indices, data } = matrix;
   const { from, to, firstRow } = spans;
   const { side, count } = chooseEntries(matrix, spans, allowBsr);
@@ -85,6 +93,23 @@ export function packRows(matrix: CsrMatrix, scale: number, spans: Spans, allowBs
     heads[4 * (i - down)] = start;
     heads[4 * (i - down) + 1] = end;
   }
-  const arrays = [heads, entries.subarray(0, (1 + area) * end), lows.subarray(0, area * end)];
-  return { count: from.length, side, nonzeros: area * count, arrays };
+  const { listed, ...long } = listLongRows(heads, side, Math.floor(longest / side));
+  const arrays = [listed, entries.subarray(0, (1 + area) * end), lows.subarray(0, area * end)];
+  return { count: from.length, side, nonzeros: area * count, long, arrays };
+}
+
+/** The heads, with one more for each long row, which holds its index. */
+function listLongRows(heads: Uint32Array<ArrayBuffer>, side: number, above: number) {
+  const rows: number[] = [];
+  let most = 0;
+  for (let i = 0; 4 * i < heads.length; i += side) {
+    const length = heads[4 * i + 1] - heads[4 * i];
+    if (length <= above) continue;
+    rows.push(i);
+    most = Math.max(most, length);
+  }
+  const listed = rows.length > 0 ? new Uint32Array(heads.length + 4 * rows.length) : heads;
+  if (listed !== heads) listed.set(heads);
+  for (const [k, row] of rows.entries()) listed[heads.length + 4 * k] = row;
+  return { listed, above, count: rows.length, most };
 }

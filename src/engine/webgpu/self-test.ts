@@ -10,7 +10,7 @@ import { BSR_SIDE } from './rows.ts';
 import { atHeight } from './shapes.ts';
 import type { GpuWorkspace } from './workspace.ts';
 
-/** Enough for a sum over rows to have two runs, and for a full row of a matrix to be cut into segments. */
+/** Enough for a full row of a matrix to be long, and for a sum over rows to have two runs on an emulator. */
 const ROWS = 72;
 /** Five strips: the kernels take them in their largest groups, and the last one alone. */
 const WIDE = 40;
@@ -35,10 +35,11 @@ export async function testDouble(engine: GpuEngine, bsr: boolean): Promise<boole
   const workspace: Workspace = engine.open();
   const { stream } = workspace as GpuWorkspace;
   try {
-    const matrix = workspace.own(engine.upload(operands.a, 1, bsr));
+    // The full rows are cut into segments for the first step, and for the second as the engine sees fit.
+    const matrices = [0, undefined].map((cutAbove) => workspace.own(engine.upload(operands.a, 1, bsr, cutAbove)));
     const smalls = engine.shapes.heights.flatMap((rows) => {
       stream.shapes = atHeight(engine.shapes, rows);
-      return onDevice(workspace, matrix, operands);
+      return onDevice(workspace, matrices, operands);
     });
     return (await workspace.read(...smalls)).every(({ data }, k) =>
       data.every((value, i) => Math.abs(value / expected[k % 2].data[i] - 1) <= 8 * engine.epsilon.double),
@@ -67,15 +68,15 @@ function makeOperands(): Operands {
   };
 }
 
-function onDevice(workspace: Workspace, matrix: DeviceMatrix, { x, v, c }: Operands): Small[] {
+function onDevice(workspace: Workspace, matrices: DeviceMatrix[], { x, v, c }: Operands): Small[] {
   const [X, V] = [x, v].map(({ rows, cols, data }) => {
     const block = workspace.block(rows, cols, 'double');
     workspace.write(block, data);
     return block;
   });
   const [Y, W] = [workspace.like(X), workspace.like(V)];
-  workspace.recur(matrix, [{ a: THIRD, b: 0, c: 0 }], X, Y);
-  workspace.recur(matrix, [{ a: SEVENTH, b: THIRD, c: SEVENTH, weights: SEVENTH }], X, Y, X);
+  workspace.recur(matrices[0], [{ a: THIRD, b: 0, c: 0 }], X, Y);
+  workspace.recur(matrices[1], [{ a: SEVENTH, b: THIRD, c: SEVENTH, weights: SEVENTH }], X, Y, X);
   workspace.update(W, Y, c);
   workspace.combine(W, SEVENTH, V, THIRD);
   const gram = workspace.gram(X, W);

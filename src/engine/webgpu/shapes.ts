@@ -1,25 +1,33 @@
 import type { AdapterInfo } from '../engine.ts';
+import { MAX_QUADS } from './commands.ts';
+import { REDUCTION_WORKGROUP } from './lanes.ts';
 
 /** How the Gram or the update kernel divides its work. */
 export interface ProductShape {
   readonly workgroup: number;
-  /** The strips of X that one dispatch takes. */
+  /** The most strips of X that one dispatch takes. */
   readonly strips: number;
   /** The Quads of Y that one thread takes. */
   readonly tile: number;
-  /** Whether operands pass through workgroup memory. */
-  readonly staged: boolean;
 }
 
 /** How the kernels divide their work among threads. `parts` is 1 in single precision and 2 in double. */
 export interface Shapes {
-  /** Threads in a workgroup, for the kernels with no shape of their own. */
+  /**
+   * Whether barriers are cheap, a dispatch is expensive, and the device works while the host does. Threads then share
+   * sums, a kernel has few variants, and work is submitted as it is recorded.
+   */
+  readonly hardware: boolean;
+  /** Threads in a workgroup of the recurrence step, and of the kernels with no shape of their own. */
+  readonly recurWorkgroup: number;
   readonly workgroup: number;
   /** How many teams of threads take rows in turn. More make loads coalesce; with 1, a CPU reads in sequence. */
   readonly bundle: number;
-  /** The runs into which a sum over rows is cut, if it has rows enough, and how many of them one thread then adds. */
-  readonly runs: number;
-  readonly fanIn: number;
+  /** The rows that one thread serves in a kernel that works entry by entry, on this many Quads in all. */
+  sweeps(quads: number): number;
+  /** The Quads in a row of the widest panel of a block, and of a Krylov basis. */
+  panelQuads(rows: number): number;
+  readonly basisQuads: number;
   /** The Quads of a row that one thread of the recurrence step computes, if the matrix's entries have this `side`. */
   recurTile(rows: number, quads: number, parts: number, side: number): number | 'row';
   gram(rows: number, quads: number, parts: number): ProductShape;
@@ -28,11 +36,19 @@ export interface Shapes {
   readonly heights: readonly number[];
 }
 
+/** A row of a tall panel fills a cache line. A wider one would make the rows that a product gathers leave the cache. */
+export const PANEL_QUADS = 8;
+/** Short blocks get panels of up to this many Quads in all, on which a step outlasts its dispatch several times. */
+const FULL_DISPATCH = 2 ** 18;
+const WIDEST_PANEL = 64;
+/** Threads enough to fill a large GPU. Beyond that, a thread may as well take several rows. */
+export const MANY_THREADS = 2 ** 16;
+const MOST_SWEEPS = 16;
 /**
- * The most Quads of Y that meet four strips in one dispatch in double precision. That is about 4e10 instructions, which
- * an integrated GPU runs well within the 2 s after which a watchdog would reset it.
+ * The most meetings of a Quad of Y with a strip in one dispatch, in single and in double precision. Either is about
+ * 4e10 instructions, which an integrated GPU runs well within the 2 s after which a watchdog would reset it.
  */
-const MOST_QUADS = 2 ** 23;
+const MOST_PRODUCTS = [2 ** 29, 2 ** 25];
 /** The rows that repay compiling large tiles. Mesa keeps compiled shaders on disk; SwiftShader does not, and is slower. */
 const TALL = { llvmpipe: 4096, swiftShader: 32_768 };
 
@@ -43,14 +59,17 @@ const TALL = { llvmpipe: 4096, swiftShader: 32_768 };
  */
 export function emulatorShapes(tall: number, largeInDouble = true): Shapes {
   // These threads are long, and small workgroups spread them better over the cores.
-  const product = (strips: number, tile: number) => ({ workgroup: 8, strips, tile, staged: false });
+  const product = (strips: number, tile: number) => ({ workgroup: 8, strips, tile });
   const single = (rows: number) => product(rows >= tall ? 4 : 1, 2);
   const double = (rows: number) => (largeInDouble && rows >= tall ? 2 : 1);
   return {
+    hardware: false,
+    recurWorkgroup: 128,
     workgroup: 128,
     bundle: 1,
-    runs: 64,
-    fanIn: 256,
+    sweeps: () => MOST_SWEEPS,
+    panelQuads: () => PANEL_QUADS,
+    basisQuads: PANEL_QUADS,
     recurTile: (rows, _, parts, side) => {
       // Blocks in double precision make a long kernel, which a larger tile would make slow to compile.
       if (parts === 2 && side > 1) return 1;
@@ -63,21 +82,24 @@ export function emulatorShapes(tall: number, largeInDouble = true): Shapes {
 }
 
 /** Hardware wants many light threads whose loads coalesce. No argument changes the order of any sum. */
-export function hardwareShapes(workgroup = 64, recurTile = 1): Shapes {
-  const product = (workgroup: number) => (rows: number, quads: number, parts: number) => {
-    const strips = parts === 2 && rows * quads > MOST_QUADS ? 1 : 4;
-    return { workgroup, strips, tile: 1, staged: true };
+export function hardwareShapes(recurWorkgroup = 64, recurTile = 1): Shapes {
+  const product = (rows: number, quads: number, parts: number) => {
+    const strips = Math.max(1, Math.floor(MOST_PRODUCTS[parts - 1] / (rows * quads)));
+    return { workgroup: REDUCTION_WORKGROUP, strips, tile: 1 };
   };
   return {
-    workgroup,
+    hardware: true,
+    recurWorkgroup,
+    workgroup: 64,
     bundle: 32,
-    runs: 2048,
-    fanIn: 32,
+    sweeps: (quads) => Math.min(MOST_SWEEPS, Math.ceil(quads / MANY_THREADS)) || 1,
+    panelQuads: (rows) =>
+      Math.min(WIDEST_PANEL, PANEL_QUADS * Math.max(1, Math.floor(FULL_DISPATCH / PANEL_QUADS / rows))),
+    basisQuads: MAX_QUADS,
     // The autotuner compares the bits of the tiles only with entries of side 1.
     recurTile: (_, quads, parts, side) => (parts === 1 && side === 1 && quads >= 2 * recurTile ? recurTile : 1),
-    // gram-staged.wgsl has a thread for each tile of the widest operands.
-    gram: product(64),
-    update: product(128),
+    gram: product,
+    update: product,
     heights: [1],
   };
 }

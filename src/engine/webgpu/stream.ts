@@ -7,26 +7,46 @@ import { deviceLost, type Verdict } from './failures.ts';
 import type { Kernel } from './kernels.ts';
 import { type Allocation, STAGING, STORAGE } from './memory.ts';
 import type { Constants } from './preprocess.ts';
+import { Smalls } from './resources.ts';
 import type { Shapes } from './shapes.ts';
 
 /** GPUMapMode.READ. Node has no such global. */
 const MAP_READ = 1;
 
-/** The start of a buffer, to be read back. */
+/** On hardware, this many commands are submitted at a time, so that the device starts while the host encodes more. */
+const PIECE = 64;
+
+/** A part of a buffer, by default at its start. */
 export interface Region {
   readonly allocation: Allocation;
+  readonly offset?: number;
   readonly bytes: number;
 }
 
-/** The recorded work of one workspace. Nothing reaches the device until someone waits for it. */
+/** Submissions that together keep the device busy for a short time, and are waited for together. */
+interface Batch {
+  cost: number;
+  /** When the first was made. */
+  start?: number;
+  /** Of the buffers that they use and of the submissions, in the order in which they can fail. */
+  readonly verdicts: Set<Verdict>;
+}
+
+const emptyBatch = (): Batch => ({ cost: 0, verdicts: new Set() });
+
+/** The recorded work of one workspace. An emulator gets none until someone waits, and hardware no more than a batch. */
 export class Stream {
-  /** Those of the work that is recorded next. */
-  shapes: Shapes;
+  readonly smalls = new Smalls(this);
+  private ownShapes?: Shapes;
   private commands: Command[] = [];
   /** How many of `commands` were submitted. */
   private cursor = 0;
-  /** Buffers and kernels that must prove good before work that uses them is submitted. */
-  private readonly verdicts = new Set<Verdict>();
+  /** Kernels that must be compiled before more work is submitted. */
+  private readonly compiling = new Set<Verdict>();
+  /** What has been submitted and is not yet waited for. */
+  private batch = emptyBatch();
+  /** When the last batch was seen to end. The next may have been submitted earlier, but could not begin. */
+  private lastEnd = 0;
   /** The last wait. Each begins when the one before has ended. */
   private waiting: Promise<unknown> = Promise.resolve();
   /** After a failure the contents of the workspace are unknown, so every later wait fails too. */
@@ -36,8 +56,15 @@ export class Stream {
     readonly engine: GpuEngine,
     private readonly counters: Counters,
     private readonly signal?: AbortSignal,
-  ) {
-    this.shapes = engine.shapes;
+  ) {}
+
+  /** Those of the work that is recorded next: the engine's, unless others were set. */
+  get shapes(): Shapes {
+    return this.ownShapes ?? this.engine.shapes;
+  }
+
+  set shapes(shapes: Shapes) {
+    this.ownShapes = shapes;
   }
 
   /** A variant of shaders/NAME.wgsl. Its WORKGROUP is the usual one unless `constants` has another. */
@@ -58,18 +85,19 @@ export class Stream {
     if (this.failure) return;
     if ('kernel' in command) {
       if (command.threads === 0) return;
-      if (!command.kernel.pipeline) this.verdicts.add(command.kernel.compiled);
+      if (!command.kernel.pipeline) this.compiling.add(command.kernel.compiled);
     }
-    visitBuffers(command, (allocation) => {
+    for (const allocation of command.buffers) {
       allocation.pending++;
-      if (allocation.verdict) this.verdicts.add(allocation.verdict);
-    });
+      this.check(allocation);
+    }
     this.commands.push(command);
+    if (this.shapes.hardware && (this.commands.length - this.cursor) % PIECE === 0) this.submitAhead();
   }
 
   /** Makes the next wait fail if the device could not create this buffer. */
   check({ verdict }: { verdict?: Verdict }): void {
-    if (verdict) this.verdicts.add(verdict);
+    if (verdict) this.batch.verdicts.add(verdict);
   }
 
   clear(allocation: Allocation): void {
@@ -77,9 +105,9 @@ export class Stream {
     this.record({ encode, buffers: [allocation], cost: allocation.size / 16 });
   }
 
-  copy(target: Allocation, offset: number, { allocation, bytes }: Region): void {
+  copy(target: Allocation, offset: number, { allocation, offset: from = 0, bytes }: Region): void {
     const encode = (encoder: GPUCommandEncoder) =>
-      encoder.copyBufferToBuffer(allocation.buffer, 0, target.buffer, offset, bytes);
+      encoder.copyBufferToBuffer(allocation.buffer, from, target.buffer, offset, bytes);
     if (bytes > 0) this.record({ encode, buffers: [allocation, target], cost: bytes / 16 });
   }
 
@@ -94,7 +122,7 @@ export class Stream {
     if (total === 0) return this.finish();
     const staging = this.acquire(total, STAGING);
     let offset = 0;
-    for (const region of regions) {
+    for (const region of joined(regions)) {
       this.copy(staging, offset, region);
       offset += region.bytes;
     }
@@ -112,7 +140,8 @@ export class Stream {
   discard(failure: unknown = new WebeigsError('ABORTED', 'The workspace was closed.')): void {
     this.failure ??= failure;
     this.retire(this.commands.length - this.cursor);
-    this.verdicts.clear();
+    this.compiling.clear();
+    this.batch = emptyBatch();
   }
 
   /** Submits all that is recorded, then waits for `completion`, which must not settle before that work is done. */
@@ -132,29 +161,64 @@ export class Stream {
     return done;
   }
 
+  /** Hardware gets each batch before the one ahead of it has ended. An emulator would only compete with the host. */
   private async drain(completion: () => Promise<unknown>): Promise<void> {
-    const { submitter, device } = this.engine;
+    let ahead: (() => Promise<void>) | undefined;
     for (let last = false; !last; ) {
-      if (this.verdicts.size > 0) await awaitDevice(Promise.all(this.verdicts));
-      for (const verdict of this.verdicts) {
-        await this.expect(verdict);
-        this.verdicts.delete(verdict);
+      for (const compiled of this.compiling) {
+        await awaitDevice(compiled);
+        await this.expect(compiled);
+        this.compiling.delete(compiled);
       }
       this.throwIfStopped();
-      const { count, cost } = submitter.measure(this.commands, this.cursor);
-      const start = performance.now();
-      const verdict = count > 0 ? submitter.submit(this.commands.slice(this.cursor, this.cursor + count)) : undefined;
-      this.retire(count);
+      this.fillBatch();
       last = this.commands.length === 0;
-      const completed = (last ? completion() : device.queue.onSubmittedWorkDone()).then(
-        () => undefined,
-        (error) => deviceLost(error.message, error),
-      );
-      await awaitDevice(completed);
-      submitter.observe(cost, (performance.now() - start) / 1000);
-      await this.expect(verdict);
-      await this.expect(completed);
+      const ended = this.closeBatch(last ? completion() : this.engine.device.queue.onSubmittedWorkDone());
+      await ahead?.();
+      ahead = this.shapes.hardware && !last ? ended : undefined;
+      if (!ahead) await ended();
     }
+  }
+
+  /** Lets the device start on what is recorded. What goes wrong surfaces at the next wait. */
+  private submitAhead(): void {
+    try {
+      if (this.compiling.size === 0) this.fillBatch();
+    } catch (error) {
+      this.discard(error);
+    }
+  }
+
+  /** Submits as much as the batch has room for. */
+  private fillBatch(): void {
+    const { submitter } = this.engine;
+    const { batch } = this;
+    for (;;) {
+      const most = this.shapes.hardware ? PIECE : undefined;
+      const { count, cost } = submitter.measure(this.commands, this.cursor, batch.cost, most);
+      if (count === 0) return;
+      batch.start ??= performance.now();
+      batch.cost += cost;
+      batch.verdicts.add(submitter.submit(this.commands.slice(this.cursor, this.cursor + count)));
+      this.retire(count);
+    }
+  }
+
+  /** Begins a new batch. The function returned waits for the old one, whose end `completion` marks. */
+  private closeBatch(completion: Promise<unknown>): () => Promise<void> {
+    const { cost, start = performance.now(), verdicts } = this.batch;
+    this.batch = emptyBatch();
+    const completed = completion.then(
+      () => undefined,
+      (error) => deviceLost(error.message, error),
+    );
+    return async () => {
+      await awaitDevice(Promise.all([...verdicts, completed]));
+      const begun = Math.max(start, this.lastEnd);
+      this.lastEnd = performance.now();
+      this.engine.submitter.observe(cost, (this.lastEnd - begun) / 1000);
+      for (const verdict of [...verdicts, completed]) await this.expect(verdict);
+    };
   }
 
   private async expect(verdict?: Verdict): Promise<void> {
@@ -173,7 +237,7 @@ export class Stream {
   /** Forgets the next commands, so that the pool may hand their buffers to anyone. */
   private retire(count: number): void {
     for (const end = this.cursor + count; this.cursor < end; this.cursor++) {
-      visitBuffers(this.commands[this.cursor], (allocation) => allocation.pending--);
+      for (const allocation of this.commands[this.cursor].buffers) allocation.pending--;
     }
     if (this.cursor === this.commands.length) {
       this.commands = [];
@@ -182,8 +246,13 @@ export class Stream {
   }
 }
 
-function visitBuffers(command: Command, visit: (allocation: Allocation) => void): void {
-  for (const allocation of command.buffers) visit(allocation);
-  if (!('kernel' in command)) return;
-  for (const uniform of command.uniforms) if ('allocation' in uniform) visit(uniform.allocation);
+/** The same bytes in fewer regions, where one begins at the end of the one before. */
+function joined(regions: readonly Region[]): Region[] {
+  const runs: { allocation: Allocation; offset: number; bytes: number }[] = [];
+  for (const { allocation, offset = 0, bytes } of regions) {
+    const last = runs.at(-1);
+    if (last?.allocation === allocation && last.offset + last.bytes === offset) last.bytes += bytes;
+    else runs.push({ allocation, offset, bytes });
+  }
+  return runs;
 }

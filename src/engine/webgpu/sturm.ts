@@ -43,11 +43,11 @@ export function deviceSturmCounts(
       const lanes = upload(initial);
       const run = Math.min(THREAD_ROWS, Math.ceil(DISPATCH_ROWS / threads));
       for (let first = 0; first < n; first += run) {
-        const uniforms = [parameters([threads, first, Math.min(n, first + run)])];
+        const params = parameters([threads, first, Math.min(n, first + run)]);
         stream.record({
           kernel,
           threads,
-          uniforms,
+          params,
           buffers: [rows.allocation, lanes.allocation],
           cost: LANE * threads * run,
         });

@@ -1,8 +1,9 @@
-import type { Command, Dispatch } from './commands.ts';
+import { type Command, type Dispatch, MAX_OPERAND_BYTES, PARAMS_BYTES } from './commands.ts';
 import { guarded, type Verdict } from './failures.ts';
-import { Usage } from './memory.ts';
+import { type Allocation, fixedAllocation, Usage } from './memory.ts';
+import { ENTRY } from './resources.ts';
 
-const TABLE_BYTES = 2 ** 19;
+const TABLE_BYTES = 2 * MAX_OPERAND_BYTES;
 const MAX_COMMANDS = 1024;
 const MAX_BIND_GROUPS = 8192;
 
@@ -18,35 +19,50 @@ export class Submitter {
   /** Lets a benchmark time the compute passes on the device. */
   timestamps?: () => GPUComputePassTimestampWrites | undefined;
   private budget = LEAST_BUDGET;
-  /** The parameters of all the dispatches of a submission. The queue orders each rewrite after the last use. */
-  private readonly table: GPUBuffer;
+  /** The parameters and operands of a submission's dispatches. The queue orders each rewrite after the last use. */
+  readonly table: Allocation;
   private readonly tableData = new Float32Array(TABLE_BYTES / 4);
+  private readonly tableWords = new Uint32Array(this.tableData.buffer);
   private tableEnd = 0;
   private encoder?: GPUCommandEncoder;
   private pass?: GPUComputePassEncoder;
   private pipeline?: GPUComputePipeline;
+  /** They outlive a solve, since the next one finds the same buffers in the pool. */
   private readonly bindGroups = new Map<string, GPUBindGroup>();
-  readonly alignment: number;
+  private readonly offsets = [0];
+  private readonly alignment: number;
 
   constructor(
     private readonly device: GPUDevice,
     private readonly maxWorkgroups: number,
   ) {
-    this.table = device.createBuffer({ size: TABLE_BYTES, usage: Usage.UNIFORM | Usage.COPY_DST });
+    this.table = fixedAllocation(
+      device,
+      -2,
+      TABLE_BYTES + PARAMS_BYTES,
+      Usage.UNIFORM | Usage.STORAGE | Usage.COPY_DST,
+    );
     this.alignment = device.limits.minUniformBufferOffsetAlignment;
   }
 
-  /** How many commands from `start` on make the next submission, and their cost. */
-  measure(commands: readonly Command[], start: number): { count: number; cost: number } {
+  /**
+   * How many commands from `start` on make the next submission, and their cost. `spent` is the cost of what is
+   * submitted already and shares their budget; only with some of that can there be none.
+   */
+  measure(
+    commands: readonly Command[],
+    start: number,
+    spent = 0,
+    most = MAX_COMMANDS,
+  ): { count: number; cost: number } {
     let count = 0;
     let cost = 0;
     let tableBytes = 0;
-    for (; start + count < commands.length && count < MAX_COMMANDS; count++) {
+    for (; start + count < commands.length && count < most; count++) {
       const command = commands[start + count];
-      if ('kernel' in command) {
-        for (const uniform of command.uniforms) if ('length' in uniform) tableBytes += this.slotBytes(uniform);
-      }
-      if (count > 0 && (cost + command.cost > this.budget || tableBytes > TABLE_BYTES)) break;
+      if ('kernel' in command) tableBytes += this.slotBytes(command.params) + this.slotBytes(command.operand);
+      if (count + spent > 0 && spent + cost + command.cost > this.budget) break;
+      if (tableBytes > TABLE_BYTES) break;
       cost += command.cost;
     }
     return { count, cost };
@@ -78,14 +94,9 @@ export class Submitter {
     })[1];
   }
 
-  /** Forgets the bind groups, which may refer to buffers that are gone. */
-  trim(): void {
-    this.bindGroups.clear();
-  }
-
   destroy(): void {
-    this.trim();
-    this.table.destroy();
+    this.bindGroups.clear();
+    this.table.buffer.destroy();
   }
 
   private outsidePass(): GPUCommandEncoder {
@@ -99,7 +110,7 @@ export class Submitter {
   private flush(): void {
     if (!this.encoder) return;
     const { queue } = this.device;
-    if (this.tableEnd > 0) queue.writeBuffer(this.table, 0, this.tableData, 0, this.tableEnd / 4);
+    if (this.tableEnd > 0) queue.writeBuffer(this.table.buffer, 0, this.tableData, 0, this.tableEnd / 4);
     queue.submit([this.outsidePass().finish()]);
     this.reset();
   }
@@ -116,15 +127,17 @@ export class Submitter {
       this.pipeline = command.kernel.pipeline;
       pass.setPipeline(this.pipeline as GPUComputePipeline);
     }
-    const offsets = command.uniforms.map((uniform) => ('length' in uniform ? this.place(uniform) : uniform.offset));
-    pass.setBindGroup(0, this.bindGroup(command), offsets);
+    const offset = this.place(command.params);
+    if (command.operand) this.tableWords[offset / 4 + 1] = this.place(command.operand) / ENTRY;
+    this.offsets[0] = offset;
+    pass.setBindGroup(0, this.bindGroup(command), this.offsets);
     const groups = Math.ceil(command.threads / command.kernel.workgroup);
     const lines = Math.ceil(groups / this.maxWorkgroups);
     pass.dispatchWorkgroups(Math.ceil(groups / lines), lines);
   }
 
-  private slotBytes(data: Float32Array): number {
-    return Math.ceil(data.byteLength / this.alignment) * this.alignment;
+  private slotBytes(data?: Float32Array): number {
+    return Math.ceil((data?.byteLength ?? 0) / this.alignment) * this.alignment;
   }
 
   private place(data: Float32Array): number {
@@ -134,23 +147,18 @@ export class Submitter {
     return offset;
   }
 
-  private bindGroup({ kernel, uniforms, buffers }: Dispatch): GPUBindGroup {
+  private bindGroup({ kernel, buffers }: Dispatch): GPUBindGroup {
     let key = `${kernel.id}`;
-    for (const uniform of uniforms) if ('allocation' in uniform) key += `u${uniform.allocation.id}`;
     for (const { id } of buffers) key += ` ${id}`;
     let group = this.bindGroups.get(key);
     if (!group) {
-      const resources: GPUBufferBinding[] = [
-        ...uniforms.map((uniform) =>
-          'length' in uniform
-            ? { buffer: this.table, size: uniform.byteLength }
-            : { buffer: uniform.allocation.buffer, size: uniform.size },
-        ),
+      const resources = [
+        { buffer: this.table.buffer, size: PARAMS_BYTES },
         ...buffers.map(({ buffer }) => ({ buffer })),
       ];
       const entries = resources.map((resource, binding) => ({ binding, resource }));
       group = this.device.createBindGroup({ layout: kernel.layout, entries });
-      if (this.bindGroups.size >= MAX_BIND_GROUPS) this.trim();
+      if (this.bindGroups.size >= MAX_BIND_GROUPS) this.bindGroups.clear();
       this.bindGroups.set(key, group);
     }
     return group;

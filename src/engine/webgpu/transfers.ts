@@ -1,11 +1,13 @@
 import { type Dense, zeros } from '../../dense/matrix.ts';
 import { withOffsets } from '../engine.ts';
-import { putPair } from './commands.ts';
+import { parameters, putPair } from './commands.ts';
 import type { GpuBlock, GpuPanel, GpuSmall } from './resources.ts';
-import type { Stream } from './stream.ts';
+import type { Region, Stream } from './stream.ts';
 
 /** Transposing this many rows at a time keeps them in the cache. */
 const STRIPE = 256;
+/** The rows that neighbouring threads of transpose.wgsl take. */
+const TRANSPOSED_ROWS = 32;
 
 export function recordWrite(stream: Stream, x: GpuBlock, data: Float64Array): void {
   for (const { panel, offset } of withOffsets(x)) {
@@ -14,21 +16,55 @@ export function recordWrite(stream: Stream, x: GpuBlock, data: Float64Array): vo
       if (panel.parts === 2) for (let i = from, p = index; i < to; i++, p += stride) putPair(packed, p, data[i]);
       else for (let i = from, p = index; i < to; i++, p += stride) packed[p] = data[i];
     });
-    stream.record({ data: packed, buffers: [panel.allocation], cost: packed.length / 4 });
+    stream.record({ data: packed, buffers: [panel.overwritten()], cost: packed.length / 4 });
   }
+}
+
+/** A panel as column-major f32, in a buffer for the caller to release: the high parts, and with 2 `parts` the low ones. */
+export function recordTranspose(stream: Stream, panel: GpuPanel, parts: number): Region {
+  const { rows, cols, quads } = panel;
+  const bytes = 4 * rows * cols * parts;
+  const allocation = stream.acquire(bytes);
+  stream.record({
+    kernel: stream.kernel('transpose'),
+    threads: Math.ceil(rows / TRANSPOSED_ROWS) * TRANSPOSED_ROWS * quads,
+    params: parameters([rows, cols, panel.parts, parts]),
+    buffers: [panel.allocation, allocation],
+    cost: bytes / 2,
+  });
+  return { allocation, bytes };
 }
 
 export async function downloadBlock(stream: Stream, x: GpuBlock, data: Float64Array): Promise<void> {
   if (x.length === 0) await stream.finish();
   for (const { panel, offset } of withOffsets(x)) {
-    await stream.read([panel], (packed) =>
-      visitStripes(panel, offset, (from, to, index, stride) => {
-        const double = panel.parts === 2;
-        for (let i = from, p = index; i < to; i++, p += stride)
-          data[i] = double ? packed[p] + packed[p + 4] : packed[p];
-      }),
-    );
+    // An emulator transposes more slowly than the host does, and the host reads a row of one Quad in sequence anyway.
+    const download = stream.shapes.hardware && panel.quads > 1 ? downloadTransposed : downloadRows;
+    await download(stream, panel, offset, data);
   }
+}
+
+function downloadTransposed(stream: Stream, panel: GpuPanel, offset: number, data: Float64Array): Promise<void> {
+  const count = panel.rows * panel.cols;
+  const target = data.subarray(offset * panel.rows, offset * panel.rows + count);
+  const columns = recordTranspose(stream, panel, panel.parts);
+  const done = stream.read([columns], (parts) => (panel.parts === 1 ? target.set(parts) : addParts(target, parts)));
+  stream.release(columns.allocation);
+  return done;
+}
+
+function addParts(target: Float64Array, parts: Float32Array): void {
+  const count = target.length;
+  for (let i = 0; i < count; i++) target[i] = parts[i] + parts[count + i];
+}
+
+function downloadRows(stream: Stream, panel: GpuPanel, offset: number, data: Float64Array): Promise<void> {
+  const double = panel.parts === 2;
+  return stream.read([panel], (packed) =>
+    visitStripes(panel, offset, (from, to, index, stride) => {
+      for (let i = from, p = index; i < to; i++, p += stride) data[i] = double ? packed[p] + packed[p + 4] : packed[p];
+    }),
+  );
 }
 
 export async function readSmalls(stream: Stream, smalls: GpuSmall[]): Promise<Dense[]> {

@@ -1,114 +1,90 @@
 import type { Dense } from '../../dense/matrix.ts';
 import { withOffsets } from '../engine.ts';
 import { recordCombine } from './columns.ts';
-import { MAX_QUADS, parameters, putPair, type Slot } from './commands.ts';
-import { TABLE } from './memory.ts';
-import { costFactor, type GpuBlock, type GpuPanel, GpuSmall, VEC4 } from './resources.ts';
-import { sweepThreads } from './shapes.ts';
+import { MAX_OPERAND_BYTES, parameters } from './commands.ts';
+import type { Kernel } from './kernels.ts';
+import { costFactor, ENTRY, type GpuBlock, type GpuPanel, type GpuSmall } from './resources.ts';
+import { cutIntoSlices, type Slice, STRIP, tileOf } from './slices.ts';
 import type { Stream } from './stream.ts';
-import { cutIntoStrips, inGroups, STRIP_COLS, type Strip, stripFields } from './strips.ts';
 
-/** The Quads of C that go with one strip of X. */
-const TILE_QUADS = STRIP_COLS * MAX_QUADS;
+/** On an emulator: a thread's most rows, and the threads for each Quad of Y that come first. Rows repay copying C. */
+const EMULATOR = { mostSweeps: 250, threads: 16 };
+/** On hardware: a thread's rows in single and in double precision, as registers allow, and a workgroup's most Quads. */
+const HARDWARE = { sweeps: [4, 2], team: 8 };
 
-/** A thread's most rows, and how many rows it takes to add one: they repay copying C, and leave threads enough. */
-const SWEEPS = { staged: { most: 16, rowsEach: 4096 }, inRegisters: { most: 250, rowsEach: 16 } };
+/** Y = alpha X C + beta Y, where row i of Y goes with row `xRow` + i of X. */
+export interface Update {
+  readonly c: Dense | GpuSmall;
+  readonly alpha: number;
+  readonly beta: number;
+  readonly xRow?: number;
+}
 
-/** A panel of Y, and the index in its block of its first column. */
-type Target = { panel: GpuPanel; offset: number };
-
-export function recordUpdate(
-  stream: Stream,
-  y: GpuBlock,
-  x: GpuBlock,
-  c: Dense | GpuSmall,
-  alpha: number,
-  beta: number,
-): void {
-  const all = alpha === 0 ? [] : cutIntoStrips(x);
-  for (const target of withOffsets(y)) {
-    const { panel } = target;
-    // Leaving out tiles of zeros halves the work for a triangular C.
-    const strips = c instanceof GpuSmall ? all : all.filter((strip) => !isZero(c, strip, target));
-    if (strips.length === 0) {
-      recordCombine(stream, [panel], 0, [panel], beta);
-      continue;
+export function recordUpdate(stream: Stream, y: GpuBlock, x: GpuBlock, update: Update): void {
+  const { shapes } = stream;
+  const { c, alpha, beta } = update;
+  for (const { panel, offset: left } of withOffsets(y)) {
+    const { strips } = shapes.update(panel.rows, panel.quads, panel.parts);
+    const fitting = 'data' in c ? Math.floor(MAX_OPERAND_BYTES / (4 * STRIP * panel.cols * ENTRY)) : strips;
+    const all = alpha === 0 ? [] : cutIntoSlices(x, Math.min(strips, fitting), !shapes.hardware);
+    // Leaving out slices of zeros halves the work for a triangular C.
+    const slices = 'data' in c ? all.filter((slice) => !isZero(c, slice, left, panel.cols)) : all;
+    if (slices.length === 0) recordCombine(stream, [panel], 0, [panel], beta);
+    for (const [s, slice] of slices.entries()) {
+      recordProduct(stream, panel, left, slice, { ...update, beta: s > 0 ? 1 : panel.blank ? 0 : beta });
     }
-    const tiles = c instanceof GpuSmall ? recordTiles(stream, c, alpha, strips, target) : undefined;
-    const tileBytes = TILE_QUADS * panel.parts * VEC4;
-    let done = 0;
-    for (const group of inGroups(strips, stream.shapes.update(panel.rows, panel.quads, panel.parts).strips)) {
-      const coefficients = tiles
-        ? { allocation: tiles, offset: done * tileBytes, size: group.length * tileBytes }
-        : hostTiles(c as Dense, alpha, group, target);
-      recordProduct(stream, panel, group, coefficients, done === 0 ? beta : 1);
-      done += group.length;
-    }
-    if (tiles) stream.release(tiles);
   }
 }
 
-function isZero({ rows, data }: Dense, strip: Strip, { panel, offset }: Target): boolean {
-  for (let j = offset; j < offset + panel.cols; j++) {
-    for (let i = strip.offset; i < strip.offset + strip.cols; i++) if (data[i + j * rows] !== 0) return false;
+function isZero({ rows, data }: Dense, slice: Slice, left: number, cols: number): boolean {
+  for (let j = left; j < left + cols; j++) {
+    for (let i = slice.offset; i < slice.offset + slice.cols; i++) if (data[i + j * rows] !== 0) return false;
   }
   return true;
 }
 
-function hostTiles({ rows, data }: Dense, alpha: number, strips: Strip[], { panel, offset }: Target): Float32Array {
-  const { parts, cols } = panel;
-  const tiles = new Float32Array(strips.length * TILE_QUADS * parts * 4);
-  for (const [s, strip] of strips.entries()) {
-    for (let j = 0; j < cols; j++) {
-      for (let i = 0; i < strip.cols; i++) {
-        const value = alpha * data[strip.offset + i + (offset + j) * rows];
-        const index = 4 * parts * (s * TILE_QUADS + i * MAX_QUADS + (j >> 2)) + (j & 3);
-        if (parts === 2) putPair(tiles, index, value);
-        else tiles[index] = value;
-      }
+/** alpha times a part of C, in the layout of a Small. */
+function pack({ rows, data }: Dense, alpha: number, slice: Slice, left: number, cols: number): Float32Array {
+  const pairs = new Float32Array(2 * slice.cols * cols);
+  for (let j = 0, p = 0; j < cols; j++) {
+    for (let i = 0; i < slice.cols; i++, p += 2) {
+      const value = alpha * data[slice.offset + i + (left + j) * rows];
+      pairs[p] = value;
+      pairs[p + 1] = value - pairs[p];
     }
   }
-  return tiles;
+  return pairs;
 }
 
-/** The same tiles as `hostTiles`, made on the device. Consecutive strips of one width share a dispatch. */
-function recordTiles(stream: Stream, c: GpuSmall, alpha: number, strips: Strip[], { panel, offset }: Target) {
-  const tiles = stream.acquire(strips.length * TILE_QUADS * panel.parts * VEC4, TABLE);
-  for (let first = 0, end = 0; first < strips.length; first = end) {
-    const { offset: top, cols: rows } = strips[first];
-    while (end < strips.length && strips[end].cols === rows) end++;
-    const threads = (end - first) * TILE_QUADS;
-    stream.record({
-      kernel: stream.kernel('tiles', { DOUBLE: 1 }),
-      threads,
-      uniforms: [parameters([0, c.rows, top, offset, rows, panel.cols, first, end - first, panel.parts], [alpha])],
-      buffers: [c.allocation, tiles],
-      cost: 16 * threads,
-    });
+function planLaunch(stream: Stream, y: GpuPanel, x: Slice): { kernel: Kernel; threads: number; shape: number[] } {
+  const { workgroup, tile } = stream.shapes.update(y.rows, y.quads, y.parts);
+  const constants = { WORKGROUP: workgroup, DOUBLE: y.parts - 1 };
+  if (stream.shapes.hardware) {
+    const across = Math.ceil(y.quads / HARDWARE.team);
+    const [team, sweeps] = [Math.ceil(y.quads / across), HARDWARE.sweeps[y.parts - 1]];
+    const threads = Math.ceil(y.rows / (Math.floor(workgroup / team) * sweeps)) * across * workgroup;
+    return { kernel: stream.kernel('update-staged', { ...constants, SWEEPS: sweeps }), threads, shape: [team, sweeps] };
   }
-  return tiles;
+  const team = Math.ceil(y.quads / tile);
+  const sweeps = Math.min(EMULATOR.mostSweeps, Math.ceil(y.rows / EMULATOR.threads)) || 1;
+  const kernel = stream.kernel('update', { ...constants, X_TILE: tileOf(x), TILE: tile });
+  return { kernel, threads: Math.ceil(y.rows / sweeps) * team, shape: [team, sweeps] };
 }
 
-function recordProduct(stream: Stream, y: GpuPanel, strips: Strip[], c: Float32Array | Slot, beta: number): void {
-  const { shapes } = stream;
-  const { workgroup, tile, staged } = shapes.update(y.rows, y.quads, y.parts);
-  const { bundle } = shapes;
-  const { most, rowsEach } = staged ? SWEEPS.staged : SWEEPS.inRegisters;
-  const sweeps = Math.min(most, Math.ceil(y.rows / rowsEach));
-  const head = parameters([0, y.rows, sweeps, strips[0].panel.parts, y.quads], [beta]);
-  const params = parameters([...new Uint32Array(head.buffer), ...stripFields(strips)]);
+/** `left` is the index in its block of the first column of Y. */
+function recordProduct(stream: Stream, y: GpuPanel, left: number, x: Slice, update: Update): void {
+  const { c, alpha, beta, xRow = 0 } = update;
+  const { kernel, threads, shape } = planLaunch(stream, y, x);
+  const onHost = 'data' in c;
+  const ofC = onHost ? [0, x.cols] : [c.start + x.offset + left * c.rows, c.rows];
+  const ofX = [xRow, x.panel.parts, x.firstQuad, x.quads, x.panel.stride];
+  const integers = [0, ...ofC, x.cols, y.cols, y.rows, ...ofX, y.quads, y.stride, ...shape];
   stream.record({
-    kernel: stream.kernel('update', {
-      WORKGROUP: workgroup,
-      DOUBLE: y.parts - 1,
-      STRIPS: strips.length,
-      TILE: tile,
-      STAGED: Number(staged),
-      BUNDLE: bundle,
-    }),
-    threads: sweepThreads(y.rows, sweeps, bundle, Math.ceil(y.quads / tile)),
-    uniforms: [params, c],
-    buffers: [y.allocation, ...strips.map(({ panel }) => panel.allocation)],
-    cost: y.rows * (8 * strips.length + (8 + 4 * strips.length) * y.quads) * costFactor(y.parts),
+    kernel,
+    threads,
+    params: parameters(integers, [onHost ? 1 : alpha, beta]),
+    operand: onHost ? pack(c, alpha, x, left, y.cols) : undefined,
+    buffers: [onHost ? stream.engine.submitter.table : c.allocation, x.panel.allocation, y.overwritten()],
+    cost: y.rows * (4 * x.quads + (8 + 2 * x.quads) * y.quads) * costFactor(y.parts),
   });
 }

@@ -1,8 +1,10 @@
 import type { Dense } from '../../dense/matrix.ts';
-import { type Precision, type Step, type Weights, widthOf } from '../engine.ts';
+import { type Block, type Precision, type Step, type Weights, widthOf } from '../engine.ts';
 import { Workspace } from '../workspace.ts';
+import { compacted, recordAppend, recordRotate } from './basis.ts';
 import { recordCombine, recordGather, recordRandom } from './columns.ts';
 import type { GpuEngine } from './engine.ts';
+import { recordInvertCholesky, recordLanczosStep } from './krylov.ts';
 import type { GpuMatrix } from './matrix.ts';
 import { recordRecur } from './recur.ts';
 import { recordDots, recordGram } from './reductions.ts';
@@ -23,15 +25,15 @@ export class GpuWorkspace extends Workspace {
   }
 
   recur(matrix: GpuMatrix, steps: readonly Step[], x: GpuBlock, y: GpuBlock, z?: GpuBlock): void {
-    recordRecur(this.stream, matrix, steps, x, y, z);
+    recordRecur(this.stream, matrix, steps, this.compacted(x), this.compacted(y), z && this.compacted(z));
   }
 
   combine(y: GpuBlock, a: Weights, x: GpuBlock, b: Weights): void {
-    recordCombine(this.stream, y, a, x, b);
+    recordCombine(this.stream, this.compacted(y), a, this.compacted(x), b);
   }
 
   update(y: GpuBlock, x: GpuBlock, c: Dense | GpuSmall, alpha = 1, beta = 0): void {
-    recordUpdate(this.stream, y, x, c, alpha, beta);
+    recordUpdate(this.stream, this.compacted(y), x, { c, alpha, beta });
   }
 
   gram(x: GpuBlock, y: GpuBlock): GpuSmall {
@@ -39,7 +41,30 @@ export class GpuWorkspace extends Workspace {
   }
 
   dots(x: GpuBlock, y: GpuBlock): GpuSmall {
-    return this.own(recordDots(this.stream, x, y));
+    return this.own(recordDots(this.stream, this.compacted(x), this.compacted(y)));
+  }
+
+  lanczosStep(v: GpuBlock, w: GpuBlock): GpuSmall {
+    return this.own(recordLanczosStep(this.stream, this.compacted(v), this.compacted(w)));
+  }
+
+  invertCholesky(gram: GpuSmall, threshold: number): void {
+    recordInvertCholesky(this.stream, gram, threshold);
+  }
+
+  override append(basis: GpuBlock, block: GpuBlock, capacity: number): Block {
+    const grown = block.length > 0 ? recordAppend(this.stream, basis, block, capacity) : undefined;
+    if (!grown) return [...basis, ...block];
+    const kept = basis.length - grown.replaced;
+    this.free(basis.slice(kept), block);
+    return [...basis.slice(0, kept), this.own(grown.panel)];
+  }
+
+  override rotate(x: GpuBlock, c: Dense): Block {
+    if (c.cols === 0 || x.length === 0 || !x.every(({ growable }) => growable)) return super.rotate(x, c);
+    const rotated = recordRotate(this.stream, x, c).map((panel) => this.own(panel));
+    this.free(x);
+    return rotated;
   }
 
   gather(y: GpuBlock, x: GpuBlock, columns: readonly number[]): void {
@@ -47,11 +72,11 @@ export class GpuWorkspace extends Workspace {
   }
 
   random(x: GpuBlock, seed: number): void {
-    recordRandom(this.stream, x, seed);
+    recordRandom(this.stream, this.compacted(x), seed);
   }
 
   write(x: GpuBlock, data: Float64Array): void {
-    recordWrite(this.stream, x, data);
+    recordWrite(this.stream, this.compacted(x), data);
   }
 
   read(...smalls: GpuSmall[]): Promise<Dense[]> {
@@ -64,7 +89,7 @@ export class GpuWorkspace extends Workspace {
     into: Float64Array = new Float64Array((x[0]?.rows ?? 0) * widthOf(x)),
   ): Promise<Float64Array> {
     this.counters.readbacks++;
-    await downloadBlock(this.stream, x, into);
+    await downloadBlock(this.stream, this.compacted(x), into);
     return into;
   }
 
@@ -80,12 +105,15 @@ export class GpuWorkspace extends Workspace {
   protected allocate(rows: number, cols: number, precision: Precision): GpuPanel {
     this.engine.requireRows(rows, precision);
     const panel = new GpuPanel(this.stream, rows, cols, precision);
-    if (panel.allocation.fresh) this.stream.check(panel.allocation);
-    else this.stream.clear(panel.allocation);
+    panel.check();
     return panel;
   }
 
   protected discard(): void {
     this.stream.discard();
+  }
+
+  private compacted(block: GpuBlock): GpuBlock {
+    return compacted(this.stream, block);
   }
 }
