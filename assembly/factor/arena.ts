@@ -81,20 +81,31 @@ export function free(address: usize, bytes: f64): void {
   unlock();
 }
 
-/** Bytes that are never freed. Small blocks follow each other, as the solves will read them. */
-export function keep(lane: Lane, bytes: f64): usize {
-  if (bytes > SMALL_BYTES) return allocate(bytes);
+/** Takes bytes from the range whose start and end are at `chunk`, or from a new one. */
+function carve(chunk: usize, bytes: f64): usize {
   const size = (usize(bytes) + 15) & ~15;
-  if (lane.chunkEnd - lane.chunk < size) {
-    lane.chunk = allocate(CHUNK_BYTES);
-    lane.chunkEnd = lane.chunk + usize(CHUNK_BYTES);
+  let start = load<usize>(chunk);
+  if (load<usize>(chunk, 4) - start < size) {
+    start = allocate(CHUNK_BYTES);
+    store<usize>(chunk, start + usize(CHUNK_BYTES), 4);
   }
-  lane.chunk += size;
-  return lane.chunk - size;
+  store<usize>(chunk, start + size);
+  return start;
+}
+
+/** Bytes that are never freed. */
+export function keep(lane: Lane, bytes: f64): usize {
+  return bytes > SMALL_BYTES ? allocate(bytes) : carve(changetype<usize>(lane) + offsetof<Lane>('chunk'), bytes);
+}
+
+/** The same, for entries of L. Those of small fronts follow each other, so that a solve reads them as one stream. */
+export function keepEntries(lane: Lane, bytes: f64): usize {
+  if (bytes > CHUNK_BYTES / 8) return allocate(bytes);
+  return carve(changetype<usize>(lane) + offsetof<Lane>('entriesChunk'), bytes);
 }
 
 function sizeClass(bytes: f64): i32 {
-  return 32 - clz((i32(bytes) - 1) | 15);
+  return 32 - clz(max(i32(bytes), 16) - 1);
 }
 
 /** Bytes for `giveBack`, which any thread may call. */

@@ -1,7 +1,7 @@
 // The module behind `factorise`: the multifrontal method. For each supernode, assemble a dense front from its columns
 // of the matrix and its children's updates, eliminate what can be eliminated, keep those columns of L, and leave the
 // Schur complement for the parent.
-import { allocate, doubles, filled, openArena } from './arena';
+import { allocate, doubles, filled, ints, openArena } from './arena';
 import { Doubles, Ints, Pointer } from './arrays';
 import { equilibrate } from './numeric/equilibrate';
 import { planWork } from './numeric/schedule';
@@ -22,7 +22,7 @@ export { step, work } from './numeric/schedule';
 export { prepareSolves, solveBlock } from './solve/index';
 export { divide, gather, scatter } from './solve/passes';
 export { numberPivots, numberRows } from './solve/pieces';
-export { backwardSingle, forwardSingle } from './solve/single';
+export { backwardFours, backwardSingle, forwardFours, forwardSingle } from './solve/single';
 export { backwardWide, forwardWide } from './solve/wide';
 export { CONTROL, scratchOf } from './state';
 
@@ -66,6 +66,7 @@ export function begin(block: Ints, starts: Ints, variables: Ints, values: Double
   state.columns = filled<Pointer<usize>>(4 * f64(plan.supernodes), 0);
   state.inverse = doubles(plan.n);
   state.coupling = doubles(plan.n);
+  state.nextPivot = ints(plan.n);
   planWork(i32(lanes));
 }
 

@@ -68,10 +68,14 @@ export function frontBytes(size: f64, summed: f64): f64 {
   return 8 * (paddedSize(size) + 4) * (summed + 2 * min(summed, PANEL) + 12);
 }
 
-/** The `Columns` that a front adds to L. */
-export function columnsBytes(width: f64, rest: f64): f64 {
+/** The `Columns` that a front adds to L, and their strips. */
+export function columnsBytes(rest: f64): f64 {
+  return 32 + 4 * paddedSize(rest);
+}
+
+export function stripsBytes(width: f64, rest: f64): f64 {
   const strips = ceil(width / 4);
-  return 32 + 64 * strips * strips + paddedSize(rest) * (4 + 8 * width);
+  return 16 * strips * (4 * strips - 1) + 8 * paddedSize(rest) * width;
 }
 
 /** The `Update` that it leaves for its parent. */

@@ -39,6 +39,8 @@ export class State {
   /** D^-1 by variables: its diagonal, and on the first of each 2 by 2 block the entry beside it. */
   inverse: Doubles;
   coupling: Doubles;
+  /** The pivot that follows each in its front. */
+  nextPivot: Ints;
 
   /** The threads that serve this call, and whether the first of them may sleep. */
   threads: usize;
@@ -65,9 +67,9 @@ export class Lane {
   entries: f64;
   /** The place of each variable in the front that is being opened. */
   placeOf: Ints;
-  /** What is left of the arena's latest chunk. */
-  chunk: usize;
-  chunkEnd: usize;
+  /** What is left of its two chunks of the arena: one for the entries of L, and one for all else. */
+  entriesChunk: u64;
+  chunk: u64;
 
   /** The heads of the lists of small free blocks, by the logarithm of their size. */
   get spare(): Pointer<usize> {

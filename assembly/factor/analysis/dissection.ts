@@ -9,11 +9,14 @@ import { ints, mark, nones, release, zeros } from './memory';
 import { refine, SEPARATOR } from './refine';
 
 const MAX_DEPTH = 6;
+/** The first separators share this stage. Minimum degree then takes those of a long body from its ends, a sixth cheaper. */
+const LAST_STAGE = 3;
 const SMALLEST_PIECE = 200;
 const COARSEST_ORDER = 100;
 const COARSEST_TRIALS = 4;
 
 let stages = NO_INTS;
+let coarsens = false;
 let flopsLeft: f64 = 0;
 
 /** Lists every vertex in `queue`, breadth first from `root`, and then from the components that it does not reach. */
@@ -91,7 +94,7 @@ function separate(graph: WeightedGraph, side: Ints): f64 {
   return cost;
 }
 
-/** The graph on the given vertices, with unit weights. */
+/** The graph on the given vertices, with edges of unit weight. */
 export function induce(graph: Graph, vertices: Ints, count: i32, localOf: Ints): WeightedGraph {
   let edges = 0;
   for (let k = 0; k < count; k++) {
@@ -107,7 +110,7 @@ export function induce(graph: Graph, vertices: Ints, count: i32, localOf: Ints):
       piece.neighbours[edges] = u;
       piece.edgeWeights[edges++] = 1;
     }
-    piece.weights[k] = 1;
+    piece.weights[k] = graph.weights[vertices[k]];
     piece.start[k + 1] = edges;
   }
   for (let k = 0; k < count; k++) localOf[vertices[k]] = NONE;
@@ -121,14 +124,14 @@ function dissectPiece(graph: Graph, vertices: Ints, count: i32, stage: i32, loca
   const pieceScope = mark();
   const piece = induce(graph, vertices, count, localOf);
   // Coarsening finds cuts along the axes of a grid. A front grown on the graph itself finds the smaller, oblique ones.
-  tryGrowing(piece, 0, side, separate(piece, side));
+  tryGrowing(piece, 0, side, coarsens ? separate(piece, side) : Infinity);
   release(pieceScope);
 
   let separator = 0;
   for (let k = 0; k < count; k++) {
     if (side[k] !== SEPARATOR) continue;
-    stages[vertices[k]] = stage;
-    separator++;
+    stages[vertices[k]] = min(stage, LAST_STAGE);
+    separator += graph.weights[vertices[k]];
   }
   flopsLeft -= denseFlops(separator);
   const half = ints(count);
@@ -142,12 +145,13 @@ function dissectPiece(graph: Graph, vertices: Ints, count: i32, stage: i32, loca
 
 /**
  * Raises the stage of each vertex in a separator, the more the earlier it was cut. Returns false as soon as the
- * separators alone cost more than `maxFlops`.
+ * separators alone cost more than `maxFlops`. A `multilevel` search takes twice as long.
  */
-export function dissect(graph: Graph, maxFlops: f64, result: Ints): bool {
+export function dissect(graph: Graph, maxFlops: f64, multilevel: bool, result: Ints): bool {
   const scope = mark();
   stages = result;
   flopsLeft = maxFlops;
+  coarsens = multilevel;
   const vertices = ints(graph.order);
   for (let v = 0; v < graph.order; v++) vertices[v] = v;
   dissectPiece(graph, vertices, graph.order, MAX_DEPTH, nones(graph.order));

@@ -1,9 +1,9 @@
 // The module behind `analyse`: from a pattern to a plan and its predicted cost.
 
 import { Ints, NO_INTS, NONE } from '../arrays';
-import { columnsBytes, denseFlops, frontBytes, Plan, planBytes, trapezoid, updateBytes } from '../plan';
+import { columnsBytes, denseFlops, frontBytes, Plan, planBytes, stripsBytes, trapezoid, updateBytes } from '../plan';
 import { dissect } from './dissection';
-import { Graph, graphOf } from './graph';
+import { Graph, graphOf, patternOf } from './graph';
 import { doubles, ints, zeros } from './memory';
 import { minimumDegree } from './minimum-degree';
 import { planSupernodes } from './supernodes';
@@ -11,15 +11,19 @@ import { eliminationTree, Tree } from './tree';
 
 // Most of these are exported only to keep them from being inlined: an engine optimises a function between its calls,
 // never during one.
-export { contract, match } from './coarsen';
+export { contract, match, mergeEdges } from './coarsen';
 export { induce, search, splitQueue } from './dissection';
+export { addEdges, isTwin } from './graph';
 export { allocate } from './memory';
-export { eliminate } from './minimum-degree';
+export { eliminate, weightAround } from './minimum-degree';
 export { refineTowards } from './refine';
-export { listRow } from './supernodes';
+export { listRows } from './supernodes';
+export { adopt, countColumn } from './tree';
 
 /** Dissection is tried once the factorisation, or its limit, would take longer than the attempt. */
-const DISSECTION_FLOPS_PER_EDGE = 1e4;
+const DISSECTION_FLOPS_PER_EDGE = 6e3;
+/** Its multilevel search, which saves up to a third on an irregular mesh, pays for itself at this many times that. */
+const MULTILEVEL_EFFORT = 4;
 /** The most that dissection is expected to divide the work by. */
 const DISSECTION_GAIN = 8;
 
@@ -43,7 +47,7 @@ function predict(plan: Plan): void {
     const below = f64(plan.below(s));
     entries += trapezoid(width, below);
     flops += denseFlops(width + below) - denseFlops(below);
-    const columns = columnsBytes(width, below);
+    const columns = columnsBytes(below) + stripsBytes(width, below);
     const update = updateBytes(below);
     const working = stacked + frontBytes(width + below, width) + columns + update;
     peakBytes = max(peakBytes, stored + working);
@@ -66,18 +70,20 @@ function bestTree(graph: Graph, maxFlops: f64): Tree | null {
   const plain = eliminationTree(graph, order);
   if (plain.flops <= worthDissecting || maxFlops <= worthDissecting) return plain;
   const toBeat = min(plain.flops, maxFlops);
-  if (!dissect(graph, toBeat, stages) || !minimumDegree(graph, stages, toBeat, order)) return plain;
+  const multilevel = plain.flops > MULTILEVEL_EFFORT * worthDissecting;
+  if (!dissect(graph, toBeat, multilevel, stages) || !minimumDegree(graph, stages, toBeat, order)) return plain;
   const dissected = eliminationTree(graph, order);
   return dissected.flops < plain.flops ? dissected : plain;
 }
 
 /** Sets the exported variables, or returns false if the factorisation would take more than `maxFlops`. */
 export function analyse(n: i32, indptr: Ints, indices: Ints, maxFlops: f64): bool {
-  const graph = graphOf(n, indptr, indices);
+  const pattern = patternOf(n, indptr, indices);
+  const graph = graphOf(pattern);
   const tree = bestTree(graph, maxFlops);
   if (tree === null || tree.flops > maxFlops) return false;
-  for (let j = 0; j < n; j++) nonzeros += tree.counts[j];
-  const plan = planSupernodes(graph, tree);
+  nonzeros = tree.nonzeros;
+  const plan = planSupernodes(graph, pattern, tree);
   block = plan.order.from(-2);
   blockLength = i32(planBytes(n, plan.supernodes, plan.rowStart[plan.supernodes]) / 4);
   predict(plan);

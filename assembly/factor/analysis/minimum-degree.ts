@@ -1,5 +1,6 @@
 // Approximate minimum degree (Amestoy, Davis and Duff, 1996), on the quotient graph: an eliminated variable becomes an
-// element, which stands for the clique of its neighbours, so the fill is never stored.
+// element, which stands for the clique of its neighbours, so the fill is never stored. The pivot is chosen by approximate
+// mean fill (Rothberg and Eisenstat, 1998), which on meshes saves a tenth to a half of the flops.
 
 import { copyInts, Ints, NO_INTS, NONE } from '../arrays';
 import { denseFlops } from '../plan';
@@ -7,6 +8,8 @@ import { Graph } from './graph';
 import { ints, mark, nones, release, zeros } from './memory';
 
 let n = 0;
+/** The weight of all vertices, which bounds degrees and scores. */
+let rows = 0;
 /** A variable's list is in `lists`: its elements, then its neighbours. An element's variables are in `cliques`. */
 let start = NO_INTS;
 let length = NO_INTS;
@@ -22,11 +25,12 @@ let degree = NO_INTS;
 /** The weight of an element outside the newest one, valid if `visitor` holds the newest. */
 let outside = NO_INTS;
 let visitor = NO_INTS;
-/** The variables of the current stage in doubly linked lists by degree. */
-let firstOfDegree = NO_INTS;
+/** The variables of the current stage in doubly linked lists by score. */
+let score = NO_INTS;
+let firstOfScore = NO_INTS;
 let next = NO_INTS;
 let previous = NO_INTS;
-let leastDegree = 0;
+let leastScore = 0;
 let stageOf = NO_INTS;
 let stage = 0;
 /** The variables of the newest element in buckets by the hash of their list, which `previous` holds meanwhile. */
@@ -37,16 +41,24 @@ let comparedWith = NO_INTS;
 let nextRow = NO_INTS;
 let order = NO_INTS;
 let eliminated = 0;
-let sparseRows = 0;
+let sparseVertices = 0;
+/** The weight of the vertices that are neither eliminated nor dense. */
+let rowsLeft = 0;
+
+/** The root of the fill for each of a variable's `own` rows, if `clique` of its `external` neighbours are tied already. */
+function scoreOf(external: f64, clique: f64, own: f64): i32 {
+  const fill = external * (external - 1) - clique * (clique - 1);
+  return fill > 0 ? i32(sqrt(fill / own)) : 0;
+}
 
 function enqueue(i: i32): void {
-  const d = degree[i];
-  const first = firstOfDegree[d];
+  const d = score[i];
+  const first = firstOfScore[d];
   next[i] = first;
   previous[i] = NONE;
   if (first !== NONE) previous[first] = i;
-  firstOfDegree[d] = i;
-  leastDegree = min(leastDegree, d);
+  firstOfScore[d] = i;
+  leastScore = min(leastScore, d);
 }
 
 function dequeue(i: i32): void {
@@ -54,7 +66,7 @@ function dequeue(i: i32): void {
   const after = next[i];
   if (after !== NONE) previous[after] = before;
   if (before !== NONE) next[before] = after;
-  else firstOfDegree[degree[i]] = after;
+  else firstOfScore[score[i]] = after;
 }
 
 /** Appends the rows of variable i to the ordering. */
@@ -64,6 +76,7 @@ function emit(i: i32): void {
     order[eliminated++] = row;
     row = nextRow[row];
   } while (row !== i);
+  rowsLeft -= abs(weight[i]);
   weight[i] = 0;
   length[i] = 0;
 }
@@ -133,7 +146,7 @@ function prune(i: i32, pivot: i32): void {
     const e = list[p];
     const beyond = outside[e];
     if (beyond > 0) {
-      external = min(external + beyond, n);
+      external = min(external + beyond, rows);
       hash += e;
       list[kept++] = e;
     } else degree[e] = 0; // Aggressive absorption: e lies within the new element.
@@ -211,7 +224,8 @@ export function eliminate(pivot: i32): i32 {
     const w = -weight[i];
     if (w === 0) continue;
     weight[i] = w;
-    degree[i] = min(degree[i] + total, sparseRows - eliminated) - w;
+    degree[i] = min(degree[i] + total, rowsLeft) - w;
+    score[i] = scoreOf(degree[i], total - w, w);
     if (stageOf[i] === stage) inline.always(enqueue(i));
     clique[kept++] = i;
   }
@@ -221,8 +235,16 @@ export function eliminate(pivot: i32): i32 {
   return total;
 }
 
+export function weightAround(graph: Graph, v: i32): i32 {
+  let sum = 0;
+  for (let p = graph.start[v], end = graph.start[v + 1]; p < end; p++) sum += graph.weights[graph.neighbours[p]];
+  return sum;
+}
+
 function initialise(graph: Graph): void {
   n = graph.order;
+  rows = 0;
+  for (let i = 0; i < n; i++) rows += graph.weights[i];
   const edges = graph.start[n];
   start = ints(n);
   copyInts(start, graph.start, n);
@@ -238,7 +260,8 @@ function initialise(graph: Graph): void {
   degree = ints(n);
   outside = ints(n);
   visitor = nones(n);
-  firstOfDegree = nones(n + 1);
+  firstOfScore = nones(rows + 1);
+  score = ints(n);
   next = ints(n);
   previous = ints(n);
   hashMask = (1 << (31 - clz(n | 1))) - 1;
@@ -249,19 +272,22 @@ function initialise(graph: Graph): void {
 
   // A dense row would be scanned at nearly every step, and belongs at the end in any case.
   const dense = i32(10 * sqrt(f64(n)));
-  sparseRows = n;
+  sparseVertices = n;
+  rowsLeft = 0;
   for (let i = 0; i < n; i++) {
     length[i] = graph.start[i + 1] - start[i];
-    degree[i] = length[i];
+    degree[i] = rows === n ? length[i] : weightAround(graph, i);
     nextRow[i] = i;
-    weight[i] = i32(length[i] <= dense);
-    if (weight[i] === 0) order[--sparseRows] = i;
+    weight[i] = length[i] <= dense ? graph.weights[i] : 0;
+    score[i] = scoreOf(degree[i], 0, graph.weights[i]);
+    rowsLeft += weight[i];
+    if (weight[i] === 0) order[--sparseVertices] = i;
   }
 }
 
 /**
  * Writes to `result` an order of elimination that takes the vertices by ascending `stages`, and within a stage by
- * least degree. Returns false as soon as that order is sure to cost more than `maxFlops`.
+ * least score. Returns false as soon as that order is sure to cost more than `maxFlops`.
  */
 export function minimumDegree(graph: Graph, stages: Ints, maxFlops: f64, result: Ints): bool {
   const scope = mark();
@@ -269,20 +295,20 @@ export function minimumDegree(graph: Graph, stages: Ints, maxFlops: f64, result:
   stageOf = stages;
   initialise(graph);
   let flops: f64 = 0;
-  for (stage = 0; eliminated < sparseRows && flops <= maxFlops; stage++) {
+  for (stage = 0; eliminated < sparseVertices && flops <= maxFlops; stage++) {
     for (let i = 0; i < n; i++) if (weight[i] > 0 && stageOf[i] === stage) enqueue(i);
-    leastDegree = 0;
-    while (leastDegree < n && flops <= maxFlops) {
-      const pivot = firstOfDegree[leastDegree];
+    leastScore = 0;
+    while (leastScore <= rows && flops <= maxFlops) {
+      const pivot = firstOfScore[leastScore];
       if (pivot === NONE) {
-        leastDegree++;
+        leastScore++;
         continue;
       }
       dequeue(pivot);
-      const before = eliminated;
+      const before = rowsLeft;
       const below = eliminate(pivot);
       // The new element is a clique, so what is left costs at least as much as a dense matrix of its size.
-      flops += denseFlops(below + eliminated - before);
+      flops += denseFlops(below + before - rowsLeft);
       if (flops <= maxFlops) flops -= denseFlops(below);
     }
   }

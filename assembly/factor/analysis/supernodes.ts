@@ -1,35 +1,35 @@
 // Groups the columns of L into supernodes, storing a few zeros where that spares a front.
 import { accumulate, copyInts, Ints, NONE } from '../arrays';
 import { Plan, planBytes, trapezoid, viewPlan } from '../plan';
-import { Graph } from './graph';
-import { allocate, ints, nones, zeros } from './memory';
+import { Graph, Pattern } from './graph';
+import { allocate, ints, zeros } from './memory';
 import { Tree } from './tree';
 
-/** Zeros that cost less than the overhead of one more supernode in a solve. */
-const FREE_ZEROS = 6;
+/** Zeros that cost less than the overhead of one more supernode in a solve: for one merge, and in all. */
+const FREE_ZEROS = 24;
+const FREE_TOTAL = 64;
 /** Beyond those, the zeros that a merge may add to the child, and that a supernode may hold, by their entries. */
-const CHILD_SHARE = 0.25;
+const CHILD_SHARE = 0.15;
 const TOTAL_SHARE = 0.06;
 
 /** For each column, the last column of its supernode. */
 function amalgamate(n: i32, tree: Tree): Ints {
   const parent = tree.parent;
-  const counts = tree.counts;
   const last = ints(n);
   const width = zeros(n);
   // First the chains of columns with one pattern, which merge at no cost.
   for (let j = n - 1; j >= 0; j--) {
-    last[j] = parent[j] === j + 1 && counts[j] === counts[j + 1] + 1 ? last[j + 1] : j;
-    width[last[j]] += 1;
+    last[j] = parent[j] === j + 1 && tree.below(j) === tree.counts[j + 1] ? last[j + 1] : j;
+    width[last[j]] += tree.widths[j];
   }
   const padding = zeros(n);
   for (let child = 0; child < n; child++) {
     if (last[child] !== child || parent[child] === NONE) continue;
     const above = last[parent[child]];
-    const added = f64(width[child]) * f64(width[above] + counts[above] - counts[child]);
+    const added = f64(width[child]) * f64(width[above] + tree.below(above) - tree.below(child));
     const total = added + padding[child] + padding[above];
-    if (added > FREE_ZEROS + CHILD_SHARE * trapezoid(width[child], counts[child] - 1)) continue;
-    if (total > FREE_ZEROS + TOTAL_SHARE * trapezoid(width[child] + width[above], counts[above] - 1)) continue;
+    if (added > FREE_ZEROS + CHILD_SHARE * trapezoid(width[child], tree.below(child))) continue;
+    if (total > FREE_TOTAL + TOTAL_SHARE * trapezoid(width[child] + width[above], tree.below(above))) continue;
     last[child] = above;
     width[above] += width[child];
     padding[above] = i32(total);
@@ -39,20 +39,32 @@ function amalgamate(n: i32, tree: Tree): Ints {
 }
 
 /** Row i of L reaches the supernodes on the paths from its nonzeros in the matrix up to its own. */
-export function listRow(graph: Graph, plan: Plan, i: i32, supernodeOf: Ints, next: Ints, reachedBy: Ints): void {
-  const vertex = plan.order[i];
+export function listRows(graph: Graph, plan: Plan, vertex: i32, first: i32, supernodeOf: Ints, next: Ints): void {
   const own = supernodeOf[vertex];
-  for (let p = graph.start[vertex], end = graph.start[vertex + 1]; p < end; p++) {
-    for (let s = supernodeOf[graph.neighbours[p]]; s < own && reachedBy[s] !== i; s = plan.parent[s]) {
-      reachedBy[s] = i;
-      plan.rows[next[s]] = i;
-      next[s] += 1;
+  const end = first + graph.weights[vertex];
+  for (let p = graph.start[vertex], last = graph.start[vertex + 1]; p < last; p++) {
+    for (let s = supernodeOf[graph.neighbours[p]]; s < own && next[2 * s + 1] !== end; s = plan.parent[s]) {
+      const rows = plan.rows.from(next[2 * s] - first);
+      for (let i = first; i < end; i++) rows[i] = i;
+      next[2 * s] += end - first;
+      next[2 * s + 1] = end;
     }
   }
 }
 
+function listAllRows(graph: Graph, pattern: Pattern, plan: Plan, supernodeOf: Ints): void {
+  // For each supernode, where its list ends so far, and the row after the last in it.
+  const next = zeros(2 * plan.supernodes);
+  for (let s = 0; s < plan.supernodes; s++) next[2 * s] = plan.rowStart[s];
+  for (let i = 0; i < plan.n; ) {
+    const vertex = pattern.vertexOf[plan.order[i]];
+    listRows(graph, plan, vertex, i, supernodeOf, next);
+    i += graph.weights[vertex];
+  }
+}
+
 /** The plan, with the columns renumbered so that each supernode is contiguous. */
-export function planSupernodes(graph: Graph, tree: Tree): Plan {
+export function planSupernodes(graph: Graph, pattern: Pattern, tree: Tree): Plan {
   const n = graph.order;
   const last = amalgamate(n, tree);
   const endedBy = ints(n);
@@ -61,31 +73,30 @@ export function planSupernodes(graph: Graph, tree: Tree): Plan {
   for (let j = 0; j < n; j++) {
     if (last[j] !== j) continue;
     endedBy[j] = supernodes++;
-    rows += tree.counts[j] - 1;
+    rows += tree.below(j);
   }
 
-  const block = changetype<Ints>(allocate(planBytes(n, supernodes, rows)));
-  block[0] = n;
+  const block = changetype<Ints>(allocate(planBytes(pattern.first[n], supernodes, rows)));
+  block[0] = pattern.first[n];
   block[1] = supernodes;
   const plan = viewPlan(block, allocate(offsetof<Plan>()));
   for (let s = 0; s < supernodes; s++) plan.first[s] = 0;
-  for (let j = 0; j < n; j++) plan.first[endedBy[last[j]]] += 1;
+  for (let j = 0; j < n; j++) plan.first[endedBy[last[j]]] += tree.widths[j];
   accumulate(plan.first, supernodes);
   const next = ints(supernodes);
   copyInts(next, plan.first, supernodes);
   const supernodeOf = ints(n);
   for (let j = 0; j < n; j++) {
     const s = endedBy[last[j]];
-    supernodeOf[tree.order[j]] = s;
-    plan.order[next[s]] = tree.order[j];
-    next[s] += 1;
+    const vertex = tree.order[j];
+    supernodeOf[vertex] = s;
+    for (let k = 0; k < tree.widths[j]; k++) plan.order[next[s] + k] = pattern.first[vertex] + k;
+    next[s] += tree.widths[j];
     if (last[j] !== j) continue;
     plan.parent[s] = tree.parent[j] === NONE ? NONE : endedBy[last[tree.parent[j]]];
-    plan.rowStart[s] = tree.counts[j] - 1;
+    plan.rowStart[s] = tree.below(j);
   }
   accumulate(plan.rowStart, supernodes);
-  copyInts(next, plan.rowStart, supernodes);
-  const reachedBy = nones(supernodes);
-  for (let i = 0; i < n; i++) listRow(graph, plan, i, supernodeOf, next, reachedBy);
+  listAllRows(graph, pattern, plan, supernodeOf);
   return plan;
 }

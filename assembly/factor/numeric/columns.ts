@@ -1,37 +1,34 @@
 // The columns of L from one front. They are kept negated, in strips of four rows that run along the columns: a solve
 // streams through them, and the product that forms the update needs no other packing.
 import { addProduct } from '../../dense/memory';
-import { borrow, giveBack, keep } from '../arena';
+import { borrow, giveBack, keep, keepEntries } from '../arena';
 import { Doubles, Ints, padded } from '../arrays';
-import { columnsBytes, trapezoid } from '../plan';
+import { columnsBytes, stripsBytes, trapezoid } from '../plan';
 import { spread, state } from '../state';
 import { BLOCK, blocksOf, FLOPS_PER_MOVE, Front, isWorthSharing } from './front';
 
 /** What follows each strip of the triangle: the entries (1, 0), (3, 2), (2, 0), (3, 0), (2, 1), (3, 1) of its tile. */
 export const TILE_BYTES: usize = 48;
 
-/** Followed by the variables of its rows, the pivots' and the rest's each padded to whole strips; then the strips. */
+/** Followed by the variables of the rows that are not pivots, padded to whole strips. */
 @unmanaged
 export class Columns {
   width: i32;
   rest: i32;
-  /** For the solves: the place of the first pivot in their vector. */
+  /** The first pivot: its variable at first, and then its place in the vector of a solve. */
   slot: i32;
   pendants: usize;
   pendantCount: i32;
-  /** The strips of the rows that are not pivots. */
+  /** The strips of the pivots. That from row i has the i columns left of its diagonal tile. */
+  triangle: usize;
+  /** The strips of the other rows, which follow those. */
   rectangle: usize;
 
-  get pivots(): Ints {
+  get rows(): Ints {
     return changetype<Ints>(changetype<usize>(this) + 32);
   }
 
-  get rows(): Ints {
-    return this.pivots.from(padded(this.width));
-  }
-
-  /** The strip from row i has the i columns left of its diagonal tile. */
-  get triangle(): usize {
+  get rowsEnd(): usize {
     return this.rows.address(padded(this.rest));
   }
 }
@@ -117,13 +114,14 @@ export function storeColumns(front: Front): void {
   const lane = front.lane;
   const width = front.eliminated;
   const rest = front.rest;
-  const bytes = columnsBytes(width, rest);
-  state.columns[front.supernode] = state.keepsL ? keep(lane, bytes) : borrow(lane, bytes);
+  const keepsL = state.keepsL;
+  state.columns[front.supernode] = keepsL ? keep(lane, columnsBytes(rest)) : borrow(lane, columnsBytes(rest));
   const columns = columnsOf(front.supernode);
   columns.width = width;
   columns.rest = rest;
   columns.pendants = front.pendants;
   columns.pendantCount = front.pendantCount;
+  columns.triangle = keepsL ? keepEntries(lane, stripsBytes(width, rest)) : borrow(lane, stripsBytes(width, rest));
   columns.rectangle = columns.triangle + triangleBytes(padded(width));
   const rows = columns.rows;
   for (let i = 0; i < rest; i++) rows[i] = front.variables[width + i];
@@ -131,13 +129,15 @@ export function storeColumns(front: Front): void {
   const shared = isWorthSharing(front, FLOPS_PER_MOVE * entries);
   spread(storeBlock, changetype<usize>(front), 0, blocksOf(padded(width) + rest), lane, shared);
   lane.entries += entries;
+  columns.slot = front.variables[0];
   for (let k = 0; k < width; k++) {
-    columns.pivots[k] = front.variables[k];
+    state.nextPivot[front.variables[k]] = front.variables[k + 1];
     const growth = front.growth[k] + weightOf(front, k);
     if (!(growth <= lane.growth)) lane.growth = max(lane.growth, growth);
   }
 }
 
 export function dropColumns(front: Front): void {
-  giveBack(front.lane, state.columns[front.supernode], columnsBytes(front.eliminated, front.rest));
+  giveBack(front.lane, columnsOf(front.supernode).triangle, stripsBytes(front.eliminated, front.rest));
+  giveBack(front.lane, state.columns[front.supernode], columnsBytes(front.rest));
 }

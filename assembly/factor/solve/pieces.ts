@@ -115,8 +115,9 @@ class Numbering {
 
 export function numberPivots(numbering: Numbering, columns: Columns): void {
   for (let k = 0; k < columns.pendantCount; k++) numbering.addPivot(pendantAt(columns.pendants, k).weak);
+  let pivot = columns.slot;
   columns.slot = numbering.next;
-  for (let k = 0; k < columns.width; k++) numbering.addPivot(columns.pivots[k]);
+  for (let k = 0; k < columns.width; k++, pivot = state.nextPivot[pivot]) numbering.addPivot(pivot);
 }
 
 /** Replaces the variables that supernode s refers to by slots, and says where its own start and end. */

@@ -4,13 +4,24 @@ import { addProduct, sumLanes } from '../../dense/memory';
 import { Doubles, padded } from '../arrays';
 import { Columns, TILE_BYTES } from '../numeric/columns';
 
+/** One core reads four distant streams from memory half as fast again as one, if each has at least this many entries. */
+const LEAST_STREAM = 512;
+
+/** The strips in each of four streams, which are the last of the rectangle; or 0 if it is too small for that. */
+function stripsApart(columns: Columns): usize {
+  const strips = padded(columns.rest) >> 4;
+  return 4 * strips * columns.width < LEAST_STREAM ? 0 : strips;
+}
+
 function pairAt(x: Doubles, rows: usize): v128 {
   return v128.load64_lane(x.address(load<i32>(rows, 4)), v128.load64_zero(x.address(load<i32>(rows))), 1);
 }
 
-function addPairAt(x: Doubles, rows: usize, pair: v128): void {
-  x[load<i32>(rows)] += f64x2.extract_lane(pair, 0);
-  x[load<i32>(rows, 4)] += f64x2.extract_lane(pair, 1);
+function addStripAt(x: Doubles, rows: usize, upper: v128, lower: v128): void {
+  x[load<i32>(rows)] += f64x2.extract_lane(upper, 0);
+  x[load<i32>(rows, 4)] += f64x2.extract_lane(upper, 1);
+  x[load<i32>(rows, 8)] += f64x2.extract_lane(lower, 0);
+  x[load<i32>(rows, 12)] += f64x2.extract_lane(lower, 1);
 }
 
 /** Solves with a diagonal tile, for the four unknowns at `x`, to which two sums are added first. */
@@ -25,12 +36,44 @@ function forwardTile(tile: usize, x: usize, upper: v128, lower: v128): void {
   store<f64>(x, load<f64>(x, 24) + f64x2.extract_lane(lower, 1) + load<f64>(tile, 8) * x2, 24);
 }
 
+/** Adds the product of four streams of strips, from `l` and `rows` on, with the `width` unknowns at `own`. */
+export function forwardFours(x: Doubles, own: usize, width: i32, rows: usize, l: usize, apart: usize): void {
+  const gap: usize = 32 * apart * usize(width);
+  const ownEnd = own + 8 * usize(width);
+  for (const end = rows + 16 * apart; rows !== end; rows += 16) {
+    let upper0 = f64x2.splat(0);
+    let upper1 = upper0;
+    let upper2 = upper0;
+    let upper3 = upper0;
+    let lower0 = upper0;
+    let lower1 = upper0;
+    let lower2 = upper0;
+    let lower3 = upper0;
+    for (let from = own; from !== ownEnd; from += 8, l += 32) {
+      const factor = v128.load64_splat(from);
+      upper0 = addProduct(upper0, v128.load(l), factor);
+      lower0 = addProduct(lower0, v128.load(l, 16), factor);
+      upper1 = addProduct(upper1, v128.load(l + gap), factor);
+      lower1 = addProduct(lower1, v128.load(l + gap, 16), factor);
+      upper2 = addProduct(upper2, v128.load(l + 2 * gap), factor);
+      lower2 = addProduct(lower2, v128.load(l + 2 * gap, 16), factor);
+      upper3 = addProduct(upper3, v128.load(l + 3 * gap), factor);
+      lower3 = addProduct(lower3, v128.load(l + 3 * gap, 16), factor);
+    }
+    inline.always(addStripAt(x, rows, upper0, lower0));
+    inline.always(addStripAt(x, rows + 16 * apart, upper1, lower1));
+    inline.always(addStripAt(x, rows + 32 * apart, upper2, lower2));
+    inline.always(addStripAt(x, rows + 48 * apart, upper3, lower3));
+  }
+}
+
 export function forwardSingle(columns: Columns, x: Doubles): void {
   const width = columns.width;
   const own = x.address(columns.slot);
-  const rowsEnd = columns.triangle;
+  const apart = stripsApart(columns);
+  const rowsEnd = columns.rowsEnd - 64 * apart;
   let rows = columns.rows.address(0);
-  let l = rowsEnd;
+  let l = columns.triangle;
   for (let i = 0; i < width || rows < rowsEnd; i += 4) {
     const depth = min(i, width);
     let upper = f64x2.splat(0);
@@ -57,11 +100,11 @@ export function forwardSingle(columns: Columns, x: Doubles): void {
       inline.always(forwardTile(l, from, upper, lower));
       l += TILE_BYTES;
     } else {
-      inline.always(addPairAt(x, rows, upper));
-      inline.always(addPairAt(x, rows + 8, lower));
+      inline.always(addStripAt(x, rows, upper, lower));
       rows += 16;
     }
   }
+  if (apart > 0) forwardFours(x, own, width, rows, l, apart);
 }
 
 /** The two halves of the product of a strip's column with its four rows' unknowns. */
@@ -87,11 +130,43 @@ function addTransposed(l: usize, depth: i32, own: usize, upper: v128, lower: v12
   return l;
 }
 
+/** The transpose of `forwardFours`. */
+export function backwardFours(x: Doubles, own: usize, width: i32, first: usize, start: usize, apart: usize): void {
+  const gap: usize = 32 * apart * usize(width);
+  for (let rows = first + 16 * apart, l = start + gap; rows !== first; ) {
+    rows -= 16;
+    const upper0 = inline.always(pairAt(x, rows));
+    const lower0 = inline.always(pairAt(x, rows + 8));
+    const upper1 = inline.always(pairAt(x, rows + 16 * apart));
+    const lower1 = inline.always(pairAt(x, rows + 16 * apart + 8));
+    const upper2 = inline.always(pairAt(x, rows + 32 * apart));
+    const lower2 = inline.always(pairAt(x, rows + 32 * apart + 8));
+    const upper3 = inline.always(pairAt(x, rows + 48 * apart));
+    const lower3 = inline.always(pairAt(x, rows + 48 * apart + 8));
+    for (let to = own + 8 * usize(width); to !== own; ) {
+      to -= 8;
+      l -= 32;
+      let sum = inline.always(halves(l, upper0, lower0));
+      let rest = inline.always(halves(l + gap, upper1, lower1));
+      sum = addProduct(addProduct(sum, v128.load(l + 2 * gap), upper2), v128.load(l + 2 * gap, 16), lower2);
+      rest = addProduct(addProduct(rest, v128.load(l + 3 * gap), upper3), v128.load(l + 3 * gap, 16), lower3);
+      store<f64>(to, load<f64>(to) + sumLanes(f64x2.add(sum, rest)));
+    }
+  }
+}
+
 export function backwardSingle(columns: Columns, x: Doubles): void {
   const width = columns.width;
   const own = x.address(columns.slot);
   let l = columns.rectangle + 8 * usize(padded(columns.rest)) * usize(width);
-  for (let rows = columns.triangle, first = columns.rows.address(0); rows !== first; ) {
+  let rows = columns.rowsEnd;
+  const apart = stripsApart(columns);
+  if (apart > 0) {
+    rows -= 64 * apart;
+    l -= 128 * apart * usize(width);
+    backwardFours(x, own, width, rows, l, apart);
+  }
+  for (const first = columns.rows.address(0); rows !== first; ) {
     rows -= 16;
     l = inline.always(addTransposed(l, width, own, inline.always(pairAt(x, rows)), inline.always(pairAt(x, rows + 8))));
   }

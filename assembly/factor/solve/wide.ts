@@ -108,7 +108,7 @@ export function forwardWide(columns: Columns, x: usize, stride: usize): void {
     }
     l = tile + TILE_BYTES;
   }
-  for (let rows = columns.rows.address(0), end = columns.triangle; rows !== end; rows += 16, l += 32 * width) {
+  for (let rows = columns.rows.address(0), end = columns.rowsEnd; rows !== end; rows += 16, l += 32 * width) {
     for (let side: usize = 0; side < stride; side += 32) {
       const r0 = x + side + load<usize>(rows) * stride;
       const r1 = x + side + load<usize>(rows, 4) * stride;
@@ -123,7 +123,7 @@ export function backwardWide(columns: Columns, x: usize, stride: usize): void {
   const width = usize(columns.width);
   const own = x + usize(columns.slot) * stride;
   let l = columns.rectangle + 8 * usize(padded(columns.rest)) * width;
-  for (let rows = columns.triangle, first = columns.rows.address(0); rows !== first; l -= 32 * width) {
+  for (let rows = columns.rowsEnd, first = columns.rows.address(0); rows !== first; l -= 32 * width) {
     rows -= 16;
     for (let side: usize = 0; side < stride; side += 32) {
       const r0 = x + side + load<usize>(rows) * stride;

@@ -33,8 +33,10 @@ const SLOT_BYTES = 64;
 /** The most right-hand sides for one pass over L. A factor has room for two copies of them. */
 export const SOLVE_WIDTH = 8;
 
-/** The most that `estimateFill` was seen to err, on a graph with hubs, is under this factor. */
-const ESTIMATE_MARGIN = 1000;
+/** `estimateFill` errs by less than the first of these on a mesh, and was seen to err by nearly the second on a network. */
+const [LEAST_MARGIN, MOST_MARGIN] = [30, 1000];
+/** Between them, an estimate must pass the limit by one factor for each so many flops that it allows for an entry. */
+const FLOPS_PER_MARGIN = 40;
 
 export interface AnalysisOptions {
   /** The analysis gives up as soon as it is clear that the factorisation would take more. */
@@ -54,7 +56,9 @@ export function analyse(pattern: CsrMatrix, options: AnalysisOptions): Analysis 
 export function analyse(pattern: CsrMatrix, options?: AnalysisOptions): Analysis | undefined {
   const { rows, indptr, indices } = pattern;
   const { maxFlops = Infinity, estimate } = options ?? {};
-  const hopeless = ESTIMATE_MARGIN * maxFlops;
+  // The less the analysis costs beside what is at stake, the longer the odds that are worth it.
+  const margin = maxFlops / (FLOPS_PER_MARGIN * (indices.length + 1));
+  const hopeless = Math.min(Math.max(margin, LEAST_MARGIN), MOST_MARGIN) * maxFlops;
   if (rows ** 3 / 3 > hopeless && (estimate ?? estimateFill(pattern)).flops > hopeless) return undefined;
   compiled ??= new WebAssembly.Module(binary());
   const matrixBytes = ROW_BYTES * rows + ENTRY_BYTES * indices.length;

@@ -16,6 +16,9 @@ const DISSECTION_SCALE = 1.9;
 /** Where all is near all, the widest level ends as a dense block, which costs this share of a band. */
 const DENSE_SHARE = 1 / 3;
 
+/** What L stores so that its supernodes are not tiny. */
+const ZEROS_PER_ROW = 4;
+
 /** What is known of a vertex: each search raises it by one. */
 const [UNSEEN, SEEN, DONE] = [0, 1, 2];
 
@@ -121,6 +124,6 @@ export function estimateFill(matrix: CsrMatrix): Fill {
     entries += fill.entries;
   }
   // L holds the lower triangle at the least, and its columns cost least if they are all as long.
-  entries = Math.max(entries, (indptr[rows] + rows) / 2);
+  entries = Math.max(entries, (indptr[rows] + rows) / 2) + ZEROS_PER_ROW * rows;
   return { flops: Math.max(flops, entries ** 2 / Math.max(rows, 1)), entries };
 }
