@@ -2,7 +2,7 @@
 // of the matrix and its children's updates, eliminate what can be eliminated, keep those columns of L, and leave the
 // Schur complement for the parent.
 import { allocate, doubles, filled, ints, openArena } from './arena';
-import { Doubles, Ints, Pointer } from './arrays';
+import { Ints, Pointer } from './arrays';
 import { equilibrate } from './numeric/equilibrate';
 import { planWork } from './numeric/schedule';
 import { Plan, viewPlan } from './plan';
@@ -19,6 +19,7 @@ export { multiplyBlock, packScaled } from './numeric/contribute';
 export { measureColumn } from './numeric/equilibrate';
 export { applyPanel, eliminatePanel, exchange, largestEntry, setMultipliers } from './numeric/panel';
 export { step, work } from './numeric/schedule';
+export { addColumn, addRows, openTriangle } from './numeric/triangle';
 export { prepareSolves, solveBlock } from './solve/index';
 export { divide, gather, scatter } from './solve/passes';
 export { numberPivots, numberRows } from './solve/pieces';
@@ -53,13 +54,13 @@ export function staff(threads: usize, canSleep: bool): void {
   state.canSleep = canSleep;
 }
 
-/** Prepares to factorise a matrix with finite entries, by the plan in `block`. */
-export function begin(block: Ints, starts: Ints, variables: Ints, values: Doubles, keepsL: bool): void {
-  const plan = viewPlan(block, allocate(offsetof<Plan>()));
-  state.plan = plan;
-  state.starts = starts;
-  state.variables = variables;
-  state.values = values;
+export function setPlan(block: Ints): void {
+  state.plan = viewPlan(block, allocate(offsetof<Plan>()));
+}
+
+/** Prepares to factorise, once all rows are added. */
+export function begin(keepsL: bool): void {
+  const plan = state.plan;
   state.keepsL = keepsL;
   state.scale = equilibrate(plan.n);
   state.updates = filled<Pointer<usize>>(4 * f64(plan.supernodes), 0);

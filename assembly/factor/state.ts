@@ -22,8 +22,8 @@ export enum Failure {
 @unmanaged
 export class State {
   plan: Plan;
-  /** The matrix from the diagonal down, by variables: column j has the entries `starts[j] .. starts[j + 1])`. */
-  starts: Ints;
+  /** The matrix from the diagonal down, by variables: column j has the entries `spans[2 j] .. spans[2 j + 1])`. */
+  spans: Ints;
   variables: Ints;
   values: Doubles;
   scale: Doubles;

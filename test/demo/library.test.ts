@@ -24,13 +24,16 @@ async function visit(isolated = false) {
     await page.close();
     await site.close();
   });
+  // Idle workers end, so they are counted as they start.
+  const workers: unknown[] = [];
+  page.on('worker', (worker) => workers.push(worker));
   await page.goto(site.url);
-  return { page, faults };
+  return { page, faults, workers };
 }
 
 /** The smallest eigenvalues of a square grid's Laplacian, found in a page and checked against the closed form. */
 async function solveInPage(side: number, options: object, isolated = false) {
-  const { page, faults } = await visit(isolated);
+  const { page, faults, workers } = await visit(isolated);
   const request = { smallest: 6, method: 'chebyshev', tol: 1e-10, ...options };
   const result = await page.evaluate(
     ([spec, given]) => globalThis.solve(spec, given),
@@ -49,7 +52,7 @@ async function solveInPage(side: number, options: object, isolated = false) {
   expect(result.converged).toBe(true);
   expect(result.turns).toBeGreaterThan(0);
   expect(faults).toEqual([]);
-  return { ...result, workers: page.workers().length };
+  return { ...result, workers: workers.length };
 }
 
 test('WebGPU gives double precision on the main thread', async () => {
@@ -66,6 +69,16 @@ test('it starts workers in a cross-origin isolated page', async () => {
   const { adapter, workers } = await solveInPage(200, { backend: 'cpu', threads: 2 }, true);
   expect(adapter).toContain('2 threads');
   expect(workers).toBeGreaterThan(0);
+});
+
+test.each([false, true])('a matrix is factorised on the main thread, with shared memory: %s', async (isolated) => {
+  const { page, faults, workers } = await visit(isolated);
+  const { negative, error } = await page.evaluate(() => globalThis.factor('laplacian2d:150', 0.5));
+  const line = toeplitzValues(150, 2, -1);
+  expect(negative).toBe(line.flatMap((x) => line.filter((y) => x + y < 0.5)).length);
+  expect(error).toBeLessThan(1e-12);
+  expect(faults).toEqual([]);
+  await expect.poll(() => workers.length, { timeout: 30_000 }).toBe(Number(isolated));
 });
 
 test("the demo's Cancel replaces a worker that never yields, and loses no other call", async () => {

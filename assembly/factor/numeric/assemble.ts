@@ -55,7 +55,7 @@ export function extendAdd(update: Update, j: i32, target: Doubles): void {
 function setColumn(front: Front, j: i32, column: Doubles): void {
   const placeOf = front.lane.placeOf;
   const scale = state.scale;
-  for (let p = state.starts[j], end = state.starts[j + 1]; p < end; p++) {
+  for (let p = state.spans[2 * j], end = state.spans[2 * j + 1]; p < end; p++) {
     const i = state.variables[p];
     const place = placeOf[i];
     if (u32(place) >= u32(front.size) || front.variables[place] !== i) {

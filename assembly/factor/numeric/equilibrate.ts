@@ -23,7 +23,7 @@ export function measureColumn(j: i32, scale: Doubles, largest: Doubles): void {
   const values = state.values;
   const own = scale[j];
   let most = largest[j];
-  for (let p = state.starts[j], end = state.starts[j + 1]; p < end; p++) {
+  for (let p = state.spans[2 * j], end = state.spans[2 * j + 1]; p < end; p++) {
     const i = variables[p];
     const size = abs(values[p]);
     most = larger(most, size * scale[i]);

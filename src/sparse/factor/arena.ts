@@ -14,7 +14,10 @@ export interface Kernels extends Record<Total | 'CONTROL', { value: number }> {
   reset(threads: number, end: Address): void;
   staff(threads: number, canSleep: boolean): void;
   allocate(bytes: number): Address;
-  begin(plan: Address, starts: Address, variables: Address, values: Address, keepsL: boolean): void;
+  setPlan(block: Address): void;
+  openTriangle(room: number): void;
+  addRows(a: Address, b: Address, first: number, end: number): number;
+  begin(keepsL: boolean): void;
   work(flops: number): number;
   sumLanes(): void;
   prepareSolves(width: number): Address;
@@ -91,11 +94,11 @@ export class Arena {
   }
 
   ints(length: number): Int32Array {
-    return new Int32Array(this.buffer, this.run(() => this.kernels.allocate(4 * length)) >>> 0, length);
+    return new Int32Array(this.buffer, this.kernels.allocate(4 * length) >>> 0, length);
   }
 
   doubles(length: number): Float64Array {
-    return new Float64Array(this.buffer, this.run(() => this.kernels.allocate(8 * length)) >>> 0, length);
+    return new Float64Array(this.buffer, this.kernels.allocate(8 * length) >>> 0, length);
   }
 
   /** Calls kernels with the workers at hand, and explains a trap. */
@@ -106,6 +109,7 @@ export class Arena {
     try {
       return call();
     } catch (cause) {
+      if (!(cause instanceof WebAssembly.RuntimeError)) throw cause;
       if (kernels.failure() === OUT_OF_ROOM) throw new OutOfRoom();
       if (kernels.failure() === OUTSIDE_PATTERN) {
         const entry = `Entry (${kernels.failedRow()}, ${kernels.failedColumn()})`;

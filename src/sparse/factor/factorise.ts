@@ -5,7 +5,7 @@ import type { CsrMatrix } from '../csr.ts';
 import { type Analysis, SOLVE_WIDTH } from './analyse.ts';
 import { Arena, type Kernels, MAX_BYTES, OutOfRoom } from './arena.ts';
 import { claim } from './instance.ts';
-import { type Shift, triangleLength, writeTriangle } from './triangle.ts';
+import { type Shift, writeTriangle } from './triangle.ts';
 
 /**
  * How many eigenvalues have each sign, for a matrix within rounding of the given one. `zero` counts the pivots that
@@ -47,8 +47,9 @@ export interface FactorOptions extends Shift {
 /** Some milliseconds' worth for a thread. */
 const FLOPS_PER_CALL = 2e8;
 const MILLISECONDS_PER_TURN = 40;
-/** A thread pays for itself with this many entries of L, which take a solve a tenth of a millisecond. */
-const ENTRIES_PER_THREAD = 1e5;
+/** What an entry of L costs in some tens of solves, and what a thread costs to start, in flops. */
+const FLOPS_PER_ENTRY = 500;
+const FLOPS_PER_START = 3e7;
 /** Room over the prediction, for delayed pivots and for holes. Pages that are never touched cost nothing. */
 const SLACK = 1.5;
 
@@ -63,13 +64,12 @@ function requireFit(a: CsrMatrix, analysis: Analysis, { mass = a }: Shift): void
 }
 
 function load(arena: Arena, a: CsrMatrix, analysis: Analysis, terms: Shift, keepsL: boolean): void {
-  const plan = arena.ints(analysis.plan.length);
-  plan.set(analysis.plan);
-  const length = triangleLength(a, terms);
-  const [starts, variables, values] = [arena.ints(a.rows + 1), arena.ints(length), arena.doubles(length)];
-  writeTriangle(a, terms, analysis.plan.subarray(2, 2 + a.rows), { starts, variables, values });
   arena.run(() => {
-    arena.kernels.begin(plan.byteOffset, starts.byteOffset, variables.byteOffset, values.byteOffset, keepsL);
+    const plan = arena.ints(analysis.plan.length);
+    plan.set(analysis.plan);
+    arena.kernels.setPlan(plan.byteOffset);
+    writeTriangle(arena, a, terms);
+    arena.kernels.begin(keepsL);
   });
 }
 
@@ -83,6 +83,11 @@ async function eliminate(arena: Arena, signal?: AbortSignal): Promise<void> {
   }
 }
 
+/** The number that makes the sum of a thread's share and all their starts least. */
+function worthwhileThreads({ flops, entries }: Analysis): number {
+  return Math.max(1, Math.floor(Math.sqrt((flops + FLOPS_PER_ENTRY * entries) / FLOPS_PER_START)));
+}
+
 /** Runs `work` in an arena for the predicted `bytes`, and again in one twice the size whenever it outgrows that. */
 async function withRoom<T>(
   analysis: Analysis,
@@ -90,7 +95,7 @@ async function withRoom<T>(
   { threads = 1 }: FactorOptions,
   work: (arena: Arena) => Promise<T>,
 ): Promise<T> {
-  let team = Math.max(1, Math.min(usableThreads(threads), Math.floor(analysis.entries / ENTRIES_PER_THREAD)));
+  let team = Math.min(usableThreads(threads), worthwhileThreads(analysis));
   claim(bytes, () => {});
   // Subtrees that run at once hold their updates at once.
   for (let room = SLACK * bytes + (team > 1 ? 2 * analysis.inertiaBytes : 0); ; room *= 2) {

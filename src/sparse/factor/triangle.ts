@@ -1,6 +1,7 @@
-// The matrix as the factorisation reads it: shifted, permuted and without its upper triangle, all in one pass.
+// Feeds a shifted matrix to assembly/factor/numeric/triangle.ts, some rows at a time.
 import { WebeigsError } from '../../errors.ts';
 import type { CsrMatrix } from '../csr.ts';
+import type { Arena } from './arena.ts';
 
 /** Stands for `scale` A - `shift` M, where M is `mass` or the identity. */
 export interface Shift {
@@ -9,79 +10,56 @@ export interface Shift {
   readonly mass?: CsrMatrix;
 }
 
-/** Column j has the nonzeros `starts[j] .. starts[j + 1])`. */
-export interface Triangle {
-  readonly starts: Int32Array;
-  readonly variables: Int32Array;
-  readonly values: Float64Array;
-}
+type Arrays = Pick<CsrMatrix, 'indptr' | 'indices' | 'data'>;
 
-/** The room that `writeTriangle` may need. It touches about half of it. */
-export function triangleLength(a: CsrMatrix, { shift, mass }: Shift): number {
-  return a.indices.length + (shift ? (mass?.indices.length ?? a.rows) : 0) + 1;
-}
+/** The entries of one batch, which stay in the second-level cache. */
+const BATCH = 2 ** 14;
 
-/** The arrays of a matrix, and a factor for it. All have one shape, so that the loop over them is compiled once. */
-interface Term {
-  readonly factor: number;
-  readonly indptr: Int32Array;
-  readonly indices: Int32Array;
-  readonly data: Float64Array;
-}
-
-function termOf(factor: number, { indptr, indices, data }: Omit<Term, 'factor'>): Term {
-  return { factor, indptr, indices, data };
-}
-
-/** M with the shift: the identity if there is no mass, and an empty matrix if there is no shift. */
-function subtrahend(rows: number, { shift = 0, mass }: Shift): Term {
-  if (shift && mass) return termOf(shift, mass);
+/** M, which is an empty matrix if there is no shift. */
+function massOf(rows: number, { shift, mass }: Shift): Arrays {
+  if (shift && mass) return mass;
   const indptr = new Int32Array(rows + 1);
   if (shift) for (let i = 0; i <= rows; i++) indptr[i] = i;
-  return termOf(shift, { indptr, indices: indptr, data: new Float64Array(shift ? rows : 0).fill(1) });
+  return { indptr, indices: indptr, data: new Float64Array(indptr[rows]).fill(1) };
 }
 
-/** Appends the column for one row of A - B. Returns false if an entry is not finite. */
-function writeColumn(a: Term, b: Term, row: number, variableOf: Int32Array, target: Triangle): boolean {
-  const { starts, variables, values } = target;
-  const { indices, data, factor } = a;
-  const j = variableOf[row];
-  const end = a.indptr[row + 1];
-  const endOfB = b.indptr[row + 1];
-  let next = starts[j];
-  let q = b.indptr[row];
-  let other = q < endOfB ? b.indices[q] : variableOf.length;
-  for (let p = a.indptr[row]; p < end || q < endOfB; ) {
-    let column = p < end ? indices[p] : variableOf.length;
-    let value = column <= other ? factor * data[p++] : 0;
-    if (other <= column) {
-      column = other;
-      value -= b.factor * b.data[q++];
-      other = q < endOfB ? b.indices[q] : variableOf.length;
-    }
-    if (value - value !== 0) return false;
-    // Writing every entry and keeping half is faster than a branch that cannot be predicted.
-    const i = variableOf[column];
-    variables[next] = i;
-    values[next] = value;
-    if (value !== 0) next += (j - 1 - i) >>> 31;
+/** Gives the function that copies rows into the arena, and returns the address of a `Rows` for them. */
+function stage(arena: Arena, { indptr, indices, data }: Arrays, factor: number) {
+  // A batch may be one full row.
+  const room = Math.max(BATCH, indptr.length);
+  const staged = { indptr: arena.ints(indptr.length), indices: arena.ints(room), data: arena.doubles(room) };
+  const fields = arena.ints(6);
+  fields.set([staged.indptr.byteOffset, staged.indices.byteOffset, staged.data.byteOffset]);
+  new Float64Array(fields.buffer, fields.byteOffset + 16, 1)[0] = factor;
+  return (first: number, end: number): number => {
+    staged.indptr.set(indptr.subarray(first, end + 1));
+    staged.indices.set(indices.subarray(indptr[first], indptr[end]));
+    staged.data.set(data.subarray(indptr[first], indptr[end]));
+    return fields.byteOffset;
+  };
+}
+
+/** The end of the longest run of rows from `first` that fits a batch, and has one row at least. */
+function batchEnd(indptr: Int32Array, first: number): number {
+  let lo = first + 1;
+  for (let hi = indptr.length - 1; lo < hi; ) {
+    const middle = (lo + hi + 1) >>> 1;
+    if (indptr[middle] - indptr[first] <= BATCH) lo = middle;
+    else hi = middle - 1;
   }
-  starts[j + 1] = next;
-  return true;
+  return lo;
 }
 
-/** `order` gives the row of the matrix for each variable. */
-export function writeTriangle(a: CsrMatrix, terms: Shift, order: Int32Array, target: Triangle): void {
-  const minuend = termOf(terms.scale ?? 1, a);
-  const shift = subtrahend(a.rows, terms);
-  const variableOf = new Int32Array(a.rows);
-  for (let j = 0; j < order.length; j++) variableOf[order[j]] = j;
-  target.starts[0] = 0;
-  for (let j = 0; j < order.length; j++) {
-    if (writeColumn(minuend, shift, order[j], variableOf, target)) continue;
-    throw new WebeigsError(
-      'INVALID_MATRIX',
-      `Row ${order[j]} of the matrix to factorise is not finite: scale it, or the shift, down.`,
-    );
+export function writeTriangle(arena: Arena, a: CsrMatrix, terms: Shift): void {
+  const { rows } = a;
+  const mass = massOf(rows, terms);
+  arena.kernels.openTriangle(a.indptr[rows] + mass.indptr[rows]);
+  const [copyA, copyMass] = [stage(arena, a, terms.scale ?? 1), stage(arena, mass, -(terms.shift ?? 0))];
+  for (let first = 0, end = 0; first < rows; first = end) {
+    end = Math.min(batchEnd(a.indptr, first), batchEnd(mass.indptr, first));
+    const row = arena.kernels.addRows(copyA(first, end), copyMass(first, end), first, end);
+    if (row < 0) continue;
+    const remedy = 'scale it, or the shift, down';
+    throw new WebeigsError('INVALID_MATRIX', `Row ${row} of the matrix to factorise is not finite: ${remedy}.`);
   }
 }
