@@ -159,6 +159,18 @@ describe('scaling', () => {
   });
 });
 
+test('the growth is the largest diagonal entry of |L| |D| |L^T|, summed over all fronts', async () => {
+  const growthOf = async (a) => (await countInertia(a, analyse(a))).growth;
+  // That of a definite matrix is the matrix's own, which the scaling takes from 4 to 1.
+  expect(await growthOf(gridLaplacian([30, 30]))).toBeCloseTo(1, 12);
+  // Each leaf adds 4 to the hub, and their terms of the Schur complement cancel.
+  const leaves = range(1, 401).flatMap((i) => [
+    [i, 0, 1],
+    [i, i, i % 2 ? 0.25 : -0.25],
+  ]);
+  expect(await growthOf(symmetric(401, [[0, 0, 1], ...leaves]))).toBe(400 * 4 + 1);
+});
+
 test('random matrices agree with their dense eigenvalues', async () => {
   const shape = fc.tuple(
     fc.integer({ min: 1, max: 220 }),
@@ -220,6 +232,52 @@ describe('analysis', () => {
       expect(analysis.nonzeros).toBe(trueFill(pattern, order));
       expect((await factorise(shifted(pattern, -100), analysis)).entries).toBe(analysis.entries);
     }
+  });
+
+  /** Each entry of a grid's Laplacian times a block, less `shift`. */
+  function withBlocks(sides, block, shift) {
+    const { rows, indptr, indices, data } = gridLaplacian(sides);
+    const size = block.length;
+    const entries = range(0, rows * size).flatMap((i) => {
+      const node = Math.floor(i / size);
+      return range(indptr[node], indptr[node + 1]).flatMap((p) =>
+        block[i % size].map((value, k) => [i, size * indices[p] + k, value * data[p]]),
+      );
+    });
+    return shifted(
+      symmetric(
+        rows * size,
+        entries.filter(([i, j]) => j <= i),
+      ),
+      shift,
+    );
+  }
+
+  test('the unknowns of a node stay together, and their fill is the true fill', async () => {
+    const block = range(0, 3).map((i) => range(0, 3).map((j) => (i === j ? 2 : 1)));
+    const a = withBlocks([9, 8], block, 3);
+    const analysis = analyse(a);
+    const order = analysis.plan.slice(2, 2 + a.rows);
+    expect(range(0, a.rows).filter((k) => order[k] !== order[k - (k % 3)] + (k % 3))).toEqual([]);
+    expect(analysis.nonzeros).toBe(trueFill(a, order));
+    const values = [...gridEigenvalues([9, 8])].flatMap((value) => [value, value, 4 * value]);
+    await check(a, signs(values, 3), analysis);
+  });
+
+  test('so do the real and imaginary parts of a ring with a flux', async () => {
+    const [n, phase] = [50, 0.3];
+    const hops = range(0, n).flatMap((k) => {
+      const [i, j] = [2 * k, 2 * ((k + 1) % n)];
+      return [0, 1].flatMap((part) => [
+        [i + part, j + part, Math.cos(phase)],
+        [i + part, j + 1 - part, (2 * part - 1) * Math.sin(phase)],
+      ]);
+    });
+    const a = shifted(symmetric(2 * n, hops), 0.4);
+    const { plan } = analyse(a);
+    expect(range(0, n).filter((k) => plan[2 * k + 3] !== plan[2 * k + 2] + 1)).toEqual([]);
+    const values = range(0, 2 * n).map((k) => 2 * Math.cos((2 * Math.PI * k) / n + phase));
+    await check(a, signs(values, 0.4));
   });
 
   test('a tree has no fill', () => {
