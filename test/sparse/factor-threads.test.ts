@@ -35,13 +35,16 @@ test.each([
   }
 });
 
-test('a pencil is the sum of its terms', async () => {
-  const [a, mass] = [gridLaplacian([12, 10]), shifted(gridLaplacian([120]), -1)];
-  const sum = addSparse(0.5, a, -0.3, mass);
-  const analysis = analyse(sum);
-  const factor = await factorise(a, analysis, undefined, { scale: 0.5, shift: 0.3, mass });
-  expect(outcomeOf(factor, a.rows)).toEqual(outcomeOf(await factorise(sum, analysis), a.rows));
-});
+test.each([[[120]], [[12, 10]], [[10, 12]]])(
+  'a pencil with a mass on the grid %j is the sum of its terms',
+  async (sides) => {
+    const [a, mass] = [gridLaplacian([12, 10]), shifted(gridLaplacian(sides), -1)];
+    const sum = addSparse(0.5, a, -0.3, mass);
+    const analysis = analyse(a, { maxFlops: Infinity, mass });
+    const factor = await factorise(a, analysis, undefined, { scale: 0.5, shift: 0.3, mass });
+    expect(outcomeOf(factor, a.rows)).toEqual(outcomeOf(await factorise(sum, analyse(sum)), a.rows));
+  },
+);
 
 test.each([1, 3])('%i threads start again when they outgrow their memory', async (threads) => {
   const sides = [21, 22, 23];

@@ -1,4 +1,5 @@
 import binary from '../../../assembly/factor/analysis/index.ts?wasm';
+import { addSparse } from '../algebra.ts';
 import type { CsrMatrix } from '../csr.ts';
 import { estimateFill, type Fill } from './estimate.ts';
 import { type Address, Instance } from './instance.ts';
@@ -43,9 +44,27 @@ export interface AnalysisOptions {
   readonly maxFlops: number;
   /** What `estimateFill` gave, if it has been called. */
   readonly estimate?: Fill;
+  /** A second pattern to serve too. */
+  readonly mass?: CsrMatrix;
 }
 
 let compiled: WebAssembly.Module | undefined;
+
+function coversRow(a: CsrMatrix, b: CsrMatrix, i: number): boolean {
+  const end = a.indptr[i + 1];
+  for (let p = a.indptr[i], q = b.indptr[i]; q < b.indptr[i + 1]; q++) {
+    const j = b.indices[q];
+    while (p < end && a.indices[p] < j) p++;
+    if (j !== i && (p === end || a.indices[p] !== j)) return false;
+  }
+  return true;
+}
+
+/** Whether A has a place for all of B off the diagonal, as a stiffness usually has for its mass. */
+function covers(a: CsrMatrix, b: CsrMatrix): boolean {
+  for (let i = 0; i < a.rows; i++) if (!coversRow(a, b, i)) return false;
+  return true;
+}
 
 /**
  * Finds a fill-reducing order for a symmetric pattern, without forming the fill. The result serves every symmetric
@@ -53,9 +72,10 @@ let compiled: WebAssembly.Module | undefined;
  */
 export function analyse(pattern: CsrMatrix): Analysis;
 export function analyse(pattern: CsrMatrix, options: AnalysisOptions): Analysis | undefined;
-export function analyse(pattern: CsrMatrix, options?: AnalysisOptions): Analysis | undefined {
+export function analyse(matrix: CsrMatrix, options?: AnalysisOptions): Analysis | undefined {
+  const { maxFlops = Infinity, estimate, mass } = options ?? {};
+  const pattern = !mass || covers(matrix, mass) ? matrix : addSparse(1, matrix, 1, mass);
   const { rows, indptr, indices } = pattern;
-  const { maxFlops = Infinity, estimate } = options ?? {};
   // The less the analysis costs beside what is at stake, the longer the odds that are worth it.
   const margin = maxFlops / (FLOPS_PER_MARGIN * (indices.length + 1));
   const hopeless = Math.min(Math.max(margin, LEAST_MARGIN), MOST_MARGIN) * maxFlops;
