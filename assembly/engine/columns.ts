@@ -1,7 +1,7 @@
 // Operations that treat each column alone. They are bound by memory, so all precisions share f64 arithmetic.
 // A task is a range of rows, or of bytes in `clear`.
 import { Block } from './panel';
-import { loadPair, madd, scale, storePair } from './simd';
+import { loadAs, loadNextAs, loadPair, madd, scale, storePair } from './simd';
 
 @unmanaged
 class ClearJob {
@@ -31,12 +31,24 @@ function weigh(pair: v128, weights: v128): v128 {
   return v128.and(f64x2.mul(pair, weights), f64x2.ne(weights, f64x2.splat(0)));
 }
 
+/** Four rows at a time, so perhaps some of the padding too. */
 function combineColumn<Y, X>(y: usize, x: usize, a: f64, b: f64, rows: usize): void {
   const ofX = f64x2.splat(a);
   const ofY = f64x2.splat(b);
-  for (const end = y + rows * sizeof<Y>(); y < end; y += 2 * sizeof<Y>(), x += 2 * sizeof<X>()) {
-    const term = a === 0 ? ofX : f64x2.mul(ofX, loadPair<X>(x));
-    storePair<Y>(y, b === 0 ? term : madd<f64>(term, ofY, loadPair<Y>(y)));
+  const reads = i32(a !== 0) | (i32(b !== 0) << 1);
+  for (const end = y + rows * sizeof<Y>(); y < end; y += 4 * sizeof<Y>(), x += 4 * sizeof<X>()) {
+    let upper = f64x2.splat(0),
+      lower = upper;
+    if (reads & 1) {
+      upper = f64x2.mul(ofX, loadAs<f64, X>(x));
+      lower = f64x2.mul(ofX, loadNextAs<f64, X>(x));
+    }
+    if (reads & 2) {
+      upper = madd<f64>(upper, ofY, loadAs<f64, Y>(y));
+      lower = madd<f64>(lower, ofY, loadNextAs<f64, Y>(y));
+    }
+    storePair<Y>(y, upper);
+    storePair<Y>(y + 2 * sizeof<Y>(), lower);
   }
 }
 

@@ -33,12 +33,16 @@ export function scale<T>(start: usize, bytes: usize, factor: T): void {
   else if (factor !== 1) for (let at = start; at < end; at += 16) v128.store(at, v128.mul<T>(v128.load(at), splat));
 }
 
-/** The vector of T with this index in an array of S. */
-export function loadAs<T, S>(array: usize, index: usize): v128 {
-  const at = array + (index * 16 * sizeof<S>()) / sizeof<T>();
+/** A vector of T from an array of S. */
+export function loadAs<T, S>(at: usize): v128 {
   if (sizeof<T>() === sizeof<S>()) return v128.load(at);
   if (sizeof<T>() === 8) return loadPair<S>(at);
   return f64x2.shuffle(f32x4.demote_f64x2_zero(v128.load(at)), f32x4.demote_f64x2_zero(v128.load(at, 16)), 0, 2);
+}
+
+/** The vector after that one. An offset in the instruction saves V8 an addition. */
+export function loadNextAs<T, S>(at: usize): v128 {
+  return sizeof<T>() === sizeof<S>() ? v128.load(at, 16) : loadAs<T, S>(at + (16 * sizeof<S>()) / sizeof<T>());
 }
 
 export function sumLanes<T>(lanes: v128): f64 {

@@ -163,13 +163,30 @@ export function finishColumn<T>(sweep: Sweep, bytes: usize): void {
     x = sweep.x,
     y = sweep.y,
     z = sweep.z;
-  for (let i: usize = 0; i < bytes; i += 16) {
+  // Two vectors at a time share the tests. In f32 the last may be alone, and its neighbour is then computed in vain.
+  for (let i: usize = 0; i < bytes; i += 32) {
     let s = v128.mul<T>(factor, v128.load(sums + i));
-    if (diagonal) s = madd<T>(s, madd<T>(b, a, v128.load(diagonal + i)), v128.load(x + i));
-    else if (flags & READS_X) s = madd<T>(s, b, v128.load(x + i));
-    if (flags & READS_Y) s = madd<T>(s, c, v128.load(y + i));
-    if (flags & READS_Z) s = madd<T>(s, weight, v128.load(z + i));
-    if (flags & FLUSHES) s = flushTiny<T>(s);
+    let t = v128.mul<T>(factor, v128.load(sums + i, 16));
+    if (diagonal) {
+      s = madd<T>(s, madd<T>(b, a, v128.load(diagonal + i)), v128.load(x + i));
+      t = madd<T>(t, madd<T>(b, a, v128.load(diagonal + i, 16)), v128.load(x + i, 16));
+    } else if (flags & READS_X) {
+      s = madd<T>(s, b, v128.load(x + i));
+      t = madd<T>(t, b, v128.load(x + i, 16));
+    }
+    if (flags & READS_Y) {
+      s = madd<T>(s, c, v128.load(y + i));
+      t = madd<T>(t, c, v128.load(y + i, 16));
+    }
+    if (flags & READS_Z) {
+      s = madd<T>(s, weight, v128.load(z + i));
+      t = madd<T>(t, weight, v128.load(z + i, 16));
+    }
+    if (flags & FLUSHES) {
+      s = flushTiny<T>(s);
+      t = flushTiny<T>(t);
+    }
     v128.store(y + i, s);
+    if (sizeof<T>() === 8 || i + 16 < bytes) v128.store(y + i, t, 16);
   }
 }

@@ -110,7 +110,8 @@ function addPanel<T, X>(job: UpdateJob, x: Panel, j: usize, y: usize, first: usi
   for (let k: usize = 0; k < cols; k++) store<T>(c + k * sizeof<T>(), job.coefficient(x.offset + k, j) as T);
   for (let row = x.row(first); rows; rows--, row += x.stride, y += sizeof<T>()) {
     let s = f32x4.splat(0);
-    for (let k: usize = 0; k < vectors; k++) s = madd<T>(s, loadAs<T, X>(row, k), v128.load(c + 16 * k));
+    for (let k: usize = 0; k < vectors; k++)
+      s = madd<T>(s, loadAs<T, X>(row + k * lanes * sizeof<X>()), v128.load(c + 16 * k));
     let sum = sumLanes<T>(s);
     for (let k = vectors * lanes; k < cols; k++)
       sum += f64(load<X>(row + k * sizeof<X>())) * f64(load<T>(c + k * sizeof<T>()));

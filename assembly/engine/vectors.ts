@@ -1,6 +1,6 @@
 // Loops down the rows of one-column panels, which are plain vectors. They compute in T, on columns of types X and Y.
 // Each is a function of its own, with all the registers to itself.
-import { loadAs, madd, sumLanes } from './simd';
+import { loadAs, loadNextAs, madd, sumLanes } from './simd';
 
 /** The rows of a dot product that are summed in registers: few enough for the L1 cache, and for accuracy in f32. */
 export const DOT_ROWS: usize = 1024;
@@ -27,10 +27,12 @@ export function dot<T, X, Y>(sum: usize, x: usize, y: usize, rows: usize): void 
   for (let i: usize = 0; i < whole; i += 4 * lanes) {
     const p = x + i * sizeof<X>();
     const q = y + i * sizeof<Y>();
-    s0 = madd<T>(s0, loadAs<T, X>(p, 0), loadAs<T, Y>(q, 0));
-    s1 = madd<T>(s1, loadAs<T, X>(p, 1), loadAs<T, Y>(q, 1));
-    s2 = madd<T>(s2, loadAs<T, X>(p, 2), loadAs<T, Y>(q, 2));
-    s3 = madd<T>(s3, loadAs<T, X>(p, 3), loadAs<T, Y>(q, 3));
+    const p2 = p + 2 * lanes * sizeof<X>();
+    const q2 = q + 2 * lanes * sizeof<Y>();
+    s0 = madd<T>(s0, loadAs<T, X>(p), loadAs<T, Y>(q));
+    s1 = madd<T>(s1, loadNextAs<T, X>(p), loadNextAs<T, Y>(q));
+    s2 = madd<T>(s2, loadAs<T, X>(p2), loadAs<T, Y>(q2));
+    s3 = madd<T>(s3, loadNextAs<T, X>(p2), loadNextAs<T, Y>(q2));
   }
   addTo(sum, sumLanes<T>(v128.add<T>(v128.add<T>(s0, s1), v128.add<T>(s2, s3))) + tail<X, Y>(x, y, whole, rows));
 }
@@ -57,19 +59,23 @@ export function dotFour<T, X, Y>(
     t2 = s0,
     t3 = s0;
   // The test in the middle keeps V8 from issuing both halves' loads at once, for which it has too few registers.
-  for (let i: usize = 0; i !== whole; i += lanes) {
-    const u = loadAs<T, Y>(y + i * sizeof<Y>(), 0);
-    s0 = madd<T>(s0, u, loadAs<T, X>(x0 + i * sizeof<X>(), 0));
-    s1 = madd<T>(s1, u, loadAs<T, X>(x1 + i * sizeof<X>(), 0));
-    s2 = madd<T>(s2, u, loadAs<T, X>(x2 + i * sizeof<X>(), 0));
-    s3 = madd<T>(s3, u, loadAs<T, X>(x3 + i * sizeof<X>(), 0));
-    i += lanes;
-    if (i === whole) break;
-    const v = loadAs<T, Y>(y + i * sizeof<Y>(), 0);
-    t0 = madd<T>(t0, v, loadAs<T, X>(x0 + i * sizeof<X>(), 0));
-    t1 = madd<T>(t1, v, loadAs<T, X>(x1 + i * sizeof<X>(), 0));
-    t2 = madd<T>(t2, v, loadAs<T, X>(x2 + i * sizeof<X>(), 0));
-    t3 = madd<T>(t3, v, loadAs<T, X>(x3 + i * sizeof<X>(), 0));
+  const last = y + (whole - lanes) * sizeof<Y>();
+  for (let p0 = x0, p1 = x1, p2 = x2, p3 = x3, q = y; q <= last; q += 2 * lanes * sizeof<Y>()) {
+    const u = loadAs<T, Y>(q);
+    s0 = madd<T>(s0, u, loadAs<T, X>(p0));
+    s1 = madd<T>(s1, u, loadAs<T, X>(p1));
+    s2 = madd<T>(s2, u, loadAs<T, X>(p2));
+    s3 = madd<T>(s3, u, loadAs<T, X>(p3));
+    if (q === last) break;
+    const v = loadNextAs<T, Y>(q);
+    t0 = madd<T>(t0, v, loadNextAs<T, X>(p0));
+    t1 = madd<T>(t1, v, loadNextAs<T, X>(p1));
+    t2 = madd<T>(t2, v, loadNextAs<T, X>(p2));
+    t3 = madd<T>(t3, v, loadNextAs<T, X>(p3));
+    p0 += 2 * lanes * sizeof<X>();
+    p1 += 2 * lanes * sizeof<X>();
+    p2 += 2 * lanes * sizeof<X>();
+    p3 += 2 * lanes * sizeof<X>();
   }
   addTo(sums, sumLanes<T>(v128.add<T>(s0, t0)) + tail<X, Y>(x0, y, whole, rows));
   addTo(sums + pitch, sumLanes<T>(v128.add<T>(s1, t1)) + tail<X, Y>(x1, y, whole, rows));
@@ -103,7 +109,7 @@ export const COMBINATION_BYTES: usize = 128;
 
 /** Adds a combination to y, and to z unless `Second` is void. The rows are a multiple of 4. */
 export function addFour<T, X, Second>(terms: Combination, y: usize, z: usize, rows: usize): void {
-  const x0 = terms.x0,
+  let x0 = terms.x0,
     x1 = terms.x1,
     x2 = terms.x2,
     x3 = terms.x3;
@@ -115,17 +121,31 @@ export function addFour<T, X, Second>(terms: Combination, y: usize, z: usize, ro
     b1 = terms.coefficient<T>(1, 1),
     b2 = terms.coefficient<T>(2, 1),
     b3 = terms.coefficient<T>(3, 1);
-  for (let i: usize = 0; i < rows * sizeof<T>(); i += 16) {
-    const at = sizeof<X>() === sizeof<T>() ? i : (i / sizeof<T>()) * sizeof<X>();
-    const u0 = loadAs<T, X>(x0 + at, 0);
-    const u1 = loadAs<T, X>(x1 + at, 0);
-    const u2 = loadAs<T, X>(x2 + at, 0);
-    const u3 = loadAs<T, X>(x3 + at, 0);
-    v128.store(y + i, madd<T>(madd<T>(madd<T>(madd<T>(v128.load(y + i), a0, u0), a1, u1), a2, u2), a3, u3));
-    if (!isVoid<Second>()) {
-      v128.store(z + i, madd<T>(madd<T>(madd<T>(madd<T>(v128.load(z + i), b0, u0), b1, u1), b2, u2), b3, u3));
-    }
+  const step: usize = (32 * sizeof<X>()) / sizeof<T>();
+  // Two vectors at a time, since each pointer costs an instruction to advance. In f32 the last may be alone.
+  for (const last = y + rows * sizeof<T>() - 16; y <= last; y += 32, z += 32) {
+    let u0 = loadAs<T, X>(x0),
+      u1 = loadAs<T, X>(x1),
+      u2 = loadAs<T, X>(x2),
+      u3 = loadAs<T, X>(x3);
+    v128.store(y, sumOfFour<T>(v128.load(y), a0, u0, a1, u1, a2, u2, a3, u3));
+    if (!isVoid<Second>()) v128.store(z, sumOfFour<T>(v128.load(z), b0, u0, b1, u1, b2, u2, b3, u3));
+    if (sizeof<T>() === 4 && y === last) break;
+    u0 = loadNextAs<T, X>(x0);
+    u1 = loadNextAs<T, X>(x1);
+    u2 = loadNextAs<T, X>(x2);
+    u3 = loadNextAs<T, X>(x3);
+    v128.store(y, sumOfFour<T>(v128.load(y, 16), a0, u0, a1, u1, a2, u2, a3, u3), 16);
+    if (!isVoid<Second>()) v128.store(z, sumOfFour<T>(v128.load(z, 16), b0, u0, b1, u1, b2, u2, b3, u3), 16);
+    x0 += step;
+    x1 += step;
+    x2 += step;
+    x3 += step;
   }
+}
+
+function sumOfFour<T>(s: v128, a: v128, u: v128, b: v128, v: v128, c: v128, w: v128, d: v128, x: v128): v128 {
+  return madd<T>(madd<T>(madd<T>(madd<T>(s, a, u), b, v), c, w), d, x);
 }
 
 /** Copies whole vectors, which `memory.copy` does more slowly in a shared memory. */

@@ -19,15 +19,24 @@ export function transposeSparse({ rows, cols, indptr, indices, data, imag }: Csr
   const t = allocate(rows, columnStarts(cols, indices, indptr[rows]), imag !== undefined);
   const { indices: columns, data: values, imag: imaginary } = t;
   const next = t.indptr.slice(0, cols);
+  // Each write misses the cache, and a matrix of ones, as a graph's often is, needs only half of them.
+  const varies = !isConstant(data);
+  if (!varies) values.fill(data[0]);
   for (let i = 0; i < rows; i++) {
     for (let p = indptr[i], end = indptr[i + 1]; p < end; p++) {
       const q = next[indices[p]]++;
       columns[q] = i;
-      values[q] = data[p];
+      if (varies) values[q] = data[p];
       if (imaginary && imag) imaginary[q] = imag[p];
     }
   }
   return t;
+}
+
+/** Zeros do not count, since they may differ in sign. */
+function isConstant(values: Float64Array): boolean {
+  for (let p = 1; p < values.length; p++) if (values[p] !== values[0]) return false;
+  return values[0] !== 0;
 }
 
 function columnStarts(cols: number, indices: Int32Array, stored: number): Int32Array {

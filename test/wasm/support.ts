@@ -1,8 +1,14 @@
 import { createHash } from 'node:crypto';
+import { tabulate } from '../../src/dense/matrix.ts';
 import { randomBlock, randomDense, randomSparse, upload } from '../engine/support.ts';
 
 const ROWS = 6001;
 const MATRIX = randomSparse(ROWS, ROWS, (i) => (i % 2000 === 7 ? 1500 : i % 13));
+const FULL = {
+  ...randomSparse(501, 501, () => 501),
+  data: tabulate(501, 501, (i, j) => Math.cos(i * j)).data,
+  knownSymmetric: true,
+};
 
 /** Runs every kernel, on enough rows that threads share it, and returns a hash of all the results' bits. */
 export async function everyKernel(engine) {
@@ -29,6 +35,9 @@ export async function everyKernel(engine) {
     workspace.recur(matrix, Array(3).fill({ a: 1, b: 0.1, c: -0.5 }), basis.slice(0, 1), w1);
     workspace.update(w1, basis.slice(0, 8), workspace.gram(basis.slice(0, 8), w1), -0.01, 1);
     hash.update(await workspace.download(workspace.rotate(basis, randomDense(9, 5, 5))));
+    const [short, image] = [6, 7].map((seed) => randomBlock(workspace, FULL.rows, [1, 2], precision, seed)[0]);
+    workspace.recur(upload(workspace, FULL), [{ a: 1, b: 0, c: 1 }], short, image);
+    hash.update(await workspace.download(image));
     const gram = workspace.gram(y, z);
     workspace.update(x, y, gram, -0.01, 1);
     workspace.gather(z, x, Array.from(weights.keys()).reverse());
