@@ -82,10 +82,10 @@ export class Sweep {
             const q = source + load<usize>(at, 4) * stride;
             const u = kind === UNIFORM ? s0 : v128.load_splat<T>(at, 8);
             const v = kind === UNIFORM ? s0 : v128.load_splat<T>(at, 8 + sizeof<T>());
-            s0 = Sweep.twoTerms<T>(kind, vectors, s0, u, v128.load(p), v, v128.load(q));
-            if (vectors > 1) s1 = Sweep.twoTerms<T>(kind, vectors, s1, u, v128.load(p, 16), v, v128.load(q, 16));
-            if (vectors > 2) s2 = Sweep.twoTerms<T>(kind, vectors, s2, u, v128.load(p, 32), v, v128.load(q, 32));
-            if (vectors > 3) s3 = Sweep.twoTerms<T>(kind, vectors, s3, u, v128.load(p, 48), v, v128.load(q, 48));
+            s0 = Sweep.twoTerms<T>(kind, s0, u, v128.load(p), v, v128.load(q));
+            if (vectors > 1) s1 = Sweep.twoTerms<T>(kind, s1, u, v128.load(p, 16), v, v128.load(q, 16));
+            if (vectors > 2) s2 = Sweep.twoTerms<T>(kind, s2, u, v128.load(p, 32), v, v128.load(q, 32));
+            if (vectors > 3) s3 = Sweep.twoTerms<T>(kind, s3, u, v128.load(p, 48), v, v128.load(q, 48));
           }
           const a = v128.load_splat<T>(this.factor);
           s0 = v128.mul<T>(s0, a);
@@ -141,10 +141,10 @@ export class Sweep {
     return kind === UNIFORM ? p : v128.mul<T>(u, p);
   }
 
-  /** Adding the terms first shortens the chain of additions. With a fused multiply-add, that pays only for few sums. */
-  @inline static twoTerms<T>(kind: i32, vectors: i32, sum: v128, u: v128, p: v128, v: v128, q: v128): v128 {
+  /** Every width must round alike, since threads may split a panel into narrower ones. */
+  @inline static twoTerms<T>(kind: i32, sum: v128, u: v128, p: v128, v: v128, q: v128): v128 {
     if (kind === UNIFORM) return v128.add<T>(sum, v128.add<T>(p, q));
-    if (ASC_FEATURE_RELAXED_SIMD && vectors > 2) return madd<T>(madd<T>(sum, u, p), v, q);
+    if (ASC_FEATURE_RELAXED_SIMD) return madd<T>(madd<T>(sum, u, p), v, q);
     return v128.add<T>(sum, madd<T>(v128.mul<T>(u, p), v, q));
   }
 }
