@@ -114,6 +114,7 @@ export class NullDevice {
       return buffer;
     });
     watch(device, 'createBindGroup', (group, { entries }) => {
+      if (!this.trace) return;
       const bind = ({ resource }: { resource: GPUBufferBinding }) => ({
         ...resource,
         bytes: sizes.get(resource.buffer),

@@ -42,17 +42,27 @@ export const PARAMS_BYTES = 2 ** 14;
 export const MAX_QUADS = 248;
 export const MAX_OPERAND_BYTES = 2 ** 19;
 
+/** Parameters are cut from larger arrays, since a buffer of their own would cost more than all the rest of recording. */
+function newSlab() {
+  const floats = new Float32Array(PARAMS_BYTES);
+  return { floats, words: new Uint32Array(floats.buffer), used: 0 };
+}
+let slab = newSlab();
+
 /** A kernel's `Params`: its u32 fields, a vec2f (high, low) for each of `scalars`, and `pairs` Pairs to be filled in. */
 export function parameters(integers: readonly number[], scalars: readonly number[] = [], pairs = 0): Float32Array {
   const firstScalar = (integers.length + 1) & ~1;
   const firstPair = (firstScalar + 2 * scalars.length + 3) & ~3;
-  const params = new Float32Array(firstPair + PAIR * pairs);
-  new Uint32Array(params.buffer).set(integers);
-  for (const [i, value] of scalars.entries()) {
-    params[firstScalar + 2 * i] = value;
-    params[firstScalar + 2 * i + 1] = value - Math.fround(value);
+  const length = firstPair + PAIR * pairs;
+  if (slab.used + length > slab.floats.length) slab = newSlab();
+  const { floats, words, used } = slab;
+  slab.used += length;
+  for (let i = 0; i < integers.length; i++) words[used + i] = integers[i];
+  for (let i = 0, p = used + firstScalar; i < scalars.length; i++, p += 2) {
+    floats[p] = scalars[i];
+    floats[p + 1] = scalars[i] - floats[p];
   }
-  return params;
+  return floats.subarray(used, used + length);
 }
 
 /** Writes the weights of `cols` columns as Pairs, beginning at `params[start]`. */

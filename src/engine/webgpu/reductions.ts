@@ -11,7 +11,7 @@ import {
 } from './lanes.ts';
 import type { Allocation } from './memory.ts';
 import { costFactor, type GpuBlock, type GpuPanel, type GpuSmall, VEC4 } from './resources.ts';
-import { MANY_THREADS, type Shapes } from './shapes.ts';
+import type { Shapes } from './shapes.ts';
 import { cutIntoSlices, type Slice, STRIP, tileOf } from './slices.ts';
 import type { Stream } from './stream.ts';
 
@@ -19,8 +19,9 @@ import type { Stream } from './stream.ts';
 const MOST_TERMS = 250;
 /** With fewer, a thread's sums would outweigh its rows on an emulator, and adding up the lanes would on hardware. */
 const FEWEST_TERMS = { emulator: 64, hardware: 8 };
-/** The runs that keep an emulator's cores busy. */
+/** The runs that keep an emulator's cores busy, and the threads that fill a GPU if each has several loads in flight. */
 const EMULATOR_RUNS = 64;
+const HARDWARE_THREADS = 2 ** 14;
 /**
  * On hardware, a sum over so few rows, for so few tiles times rows, is one run. Its threads then take about as long as
  * the dispatch that this saves.
@@ -51,7 +52,7 @@ function cutIntoRuns({ hardware }: Shapes, rows: number, tiles: number): Runs {
   if (!hardware) return inRuns(rows, 1, terms(rows / EMULATOR_RUNS, FEWEST_TERMS.emulator));
   const lanes = REDUCTION_WORKGROUP / powerOfTwoBelow(Math.min(tiles, PATCH ** 2));
   if (rows > ONE_RUN.rows || rows * tiles > ONE_RUN.work) {
-    return inRuns(rows, lanes, terms((rows * tiles) / MANY_THREADS, FEWEST_TERMS.hardware));
+    return inRuns(rows, lanes, terms((rows * tiles) / HARDWARE_THREADS, FEWEST_TERMS.hardware));
   }
   const enough = powerOfTwoAbove(rows / FEWEST_TERMS.hardware);
   return { runs: 1, runLength: rows, lanes: Math.min(REDUCTION_WORKGROUP, Math.max(lanes, enough)) };

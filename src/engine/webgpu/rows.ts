@@ -59,43 +59,73 @@ export function packRows(
   allowBsr: boolean,
   longest: number,
 ): PackedRows {
-  const { indices, data } = matrix;
-  const { from, to, firstRow } = spans;
+  const { from } = spans;
   const { side, count } = chooseEntries(matrix, spans, allowBsr);
   const area = side * side;
   const heads = new Uint32Array(4 * from.length);
-  const diagonals = new Float32Array(heads.buffer);
   const entries = new Uint32Array((1 + area) * count);
-  const highs = new Float32Array(entries.buffer);
   const lows = new Float32Array(area * count);
-  // For each column of blocks, its latest entry.
-  const latest = side > 1 ? new Int32Array(matrix.cols / side).fill(-1) : undefined;
-  let end = 0;
-  for (let i = 0, start = 0; i < from.length; i++) {
-    const down = i % side;
-    if (down === 0) start = end;
-    for (let p = from[i]; p < to[i]; p++) {
-      const high = Math.fround(scale * data[p]);
-      const low = scale * data[p] - high;
-      if (indices[p] === firstRow + i) {
-        diagonals[4 * i + 2] = high;
-        diagonals[4 * i + 3] = low;
-        continue;
-      }
-      const across = indices[p] % side;
-      const block = (indices[p] - across) / side;
-      const q = latest && latest[block] >= start ? latest[block] : end++;
-      if (latest) latest[block] = q;
-      entries[(1 + area) * q] = block * side;
-      highs[(1 + area) * q + 1 + down * side + across] = high;
-      lows[area * q + down * side + across] = low;
-    }
-    heads[4 * (i - down)] = start;
-    heads[4 * (i - down) + 1] = end;
-  }
+  const end = (side === 1 ? fillElements : fillBlocks)(matrix, scale, spans, { heads, entries, lows });
   const { listed, ...long } = listLongRows(heads, side, Math.floor(longest / side));
   const arrays = [listed, entries.subarray(0, (1 + area) * end), lows.subarray(0, area * end)];
   return { count: from.length, side, nonzeros: area * count, long, arrays };
+}
+
+type Arrays = { heads: Uint32Array; entries: Uint32Array; lows: Float32Array };
+
+/** Writes a number's high part at `highs[i]` and its low part at `lows[j]`. */
+function split(value: number, highs: Float32Array, i: number, lows: Float32Array, j: number): void {
+  highs[i] = value;
+  lows[j] = value - highs[i];
+}
+
+/** Fills the arrays with entries of one element, and returns their number. */
+function fillElements({ indices, data }: CsrMatrix, scale: number, spans: Spans, arrays: Arrays): number {
+  const { from, to, firstRow } = spans;
+  const { heads, entries, lows } = arrays;
+  const [diagonals, highs] = [new Float32Array(heads.buffer), new Float32Array(entries.buffer)];
+  let q = 0;
+  for (let i = 0; i < from.length; i++) {
+    heads[4 * i] = q;
+    for (let p = from[i], end = to[i]; p < end; p++) {
+      if (indices[p] === firstRow + i) split(scale * data[p], diagonals, 4 * i + 2, diagonals, 4 * i + 3);
+      else {
+        entries[2 * q] = indices[p];
+        split(scale * data[p], highs, 2 * q + 1, lows, q++);
+      }
+    }
+    heads[4 * i + 1] = q;
+  }
+  return q;
+}
+
+/** The same with 3 x 3 blocks. */
+function fillBlocks({ indices, data, cols }: CsrMatrix, scale: number, spans: Spans, arrays: Arrays): number {
+  const { from, to, firstRow } = spans;
+  const { heads, entries, lows } = arrays;
+  const [diagonals, highs] = [new Float32Array(heads.buffer), new Float32Array(entries.buffer)];
+  const area = BSR_SIDE * BSR_SIDE;
+  // For each column of blocks, its latest entry.
+  const latest = new Int32Array(cols / BSR_SIDE).fill(-1);
+  let count = 0;
+  for (let i = 0, start = 0; i < from.length; i++) {
+    const down = i % BSR_SIDE;
+    if (down === 0) start = count;
+    for (let p = from[i], end = to[i]; p < end; p++) {
+      if (indices[p] === firstRow + i) {
+        split(scale * data[p], diagonals, 4 * i + 2, diagonals, 4 * i + 3);
+        continue;
+      }
+      const block = (indices[p] / BSR_SIDE) | 0;
+      if (latest[block] < start) latest[block] = count++;
+      const [q, place] = [latest[block], BSR_SIDE * (down - block) + indices[p]];
+      entries[(1 + area) * q] = block * BSR_SIDE;
+      split(scale * data[p], highs, (1 + area) * q + 1 + place, lows, area * q + place);
+    }
+    heads[4 * (i - down)] = start;
+    heads[4 * (i - down) + 1] = count;
+  }
+  return count;
 }
 
 /** The heads, with one more for each long row, which holds its index. */

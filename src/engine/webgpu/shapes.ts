@@ -42,7 +42,7 @@ export const PANEL_QUADS = 8;
 const FULL_DISPATCH = 2 ** 18;
 const WIDEST_PANEL = 64;
 /** Threads enough to fill a large GPU. Beyond that, a thread may as well take several rows. */
-export const MANY_THREADS = 2 ** 16;
+const MANY_THREADS = 2 ** 16;
 const MOST_SWEEPS = 16;
 /**
  * The most meetings of a Quad of Y with a strip in one dispatch, in single and in double precision. Either is about
