@@ -5,13 +5,22 @@
 
 #include update
 
+// Each thread's coefficients pass through here. Unrolled loads from C, or a private array, would take llvmpipe three
+// times as long to compile.
+const FETCHED = 4u * X_TILE * TILE;
+var<workgroup> fetched: array<Quad, WORKGROUP * FETCHED>;
+
 @compute @workgroup_size(WORKGROUP)
 fn main(thread: Thread) {
   let job = params;
+  let own = thread.local * FETCHED;
+  for (var i = 0u; i < 4u * job.x_quads * TILE; i++) {
+    fetched[own + i] = coefficients(job, i / TILE, thread_index(thread) % job.team + i % TILE * job.team);
+  }
   #for j TILE
   let quad$j = thread_index(thread) % job.team + $j * job.team;
   #for i X_TILE, k 4
-  let c$i_$k_$j = coefficients(job, 4u * $i + $k, quad$j);
+  let c$i_$k_$j = fetched[own + (4u * $i + $k) * TILE + $j];
   #end
   #end
 

@@ -8,7 +8,7 @@ import { cutIntoSlices, type Slice, STRIP, tileOf } from './slices.ts';
 import type { Stream } from './stream.ts';
 
 /** On an emulator: a thread's most rows, and the threads for each Quad of Y that come first. Rows repay copying C. */
-const EMULATOR = { mostSweeps: 250, threads: 16 };
+const EMULATOR = { mostSweeps: 1000, threads: 16 };
 /** On hardware: a thread's rows in single and in double precision, as registers allow, and a workgroup's most Quads. */
 const HARDWARE = { sweeps: [4, 2], team: 8 };
 
