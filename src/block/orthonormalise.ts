@@ -182,3 +182,18 @@ export function shiftedCholQR(space: Space, w: Block): Promise<Block> {
     return w;
   });
 }
+
+/**
+ * One round of Cholesky-QR from a narrow block W into Q, which waits for nothing. The result is the inverse of the
+ * triangular factor. Columns that break down, as `Workspace.invertCholesky` tells by `threshold`, become zero.
+ */
+export function normalise(space: Space, w: Block, q: Block, threshold = 0): Promise<Small> {
+  const { ws } = space;
+  const round = async () => {
+    const inverse = ws.gram(w, await massTimes(space, w));
+    ws.invertCholesky(inverse, threshold);
+    ws.update(q, w, inverse);
+    return inverse;
+  };
+  return ws.scope(round, (inverse) => [inverse]);
+}

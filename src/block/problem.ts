@@ -72,6 +72,9 @@ export interface Problem extends Space, Size {
 /** Whether polynomials in M^-1 K can be applied. With a singular mass they cannot. */
 export const hasPolynomials = ({ mass }: Space): boolean => !mass || mass.inverse !== undefined;
 
+/** Whether a readback at every step adds nothing: the engine is the host, or each product goes there anyway. */
+export const waitsAreFree = ({ machine, callsHost }: Problem): boolean => machine.kind === 'cpu' || callsHost === true;
+
 export function precisionOf(x: Block): Precision {
   return x[0]?.precision ?? 'double';
 }

@@ -1,6 +1,6 @@
 import { randomBlock } from '../block/columns.ts';
-import { requireFinite } from '../block/orthonormalise.ts';
-import { epsilonOf, massTimes, operatorOf, type Problem } from '../block/problem.ts';
+import { epsilonOf, operatorOf, type Problem, waitsAreFree } from '../block/problem.ts';
+import { ThreeTermLanczos } from '../block/three-term.ts';
 import { eighTridiagonal } from '../dense/eigh.ts';
 import { at } from '../dense/matrix.ts';
 import { angleOf, type Range } from '../filters/filter.ts';
@@ -20,6 +20,8 @@ export interface LanczosQuadrature {
 
 const MIN_STEPS = 24;
 const MAX_STEPS = 400;
+/** The steps grow by this factor from one look to the next, so the looks cost a few times what the last does. */
+const LOOK_GROWTH = 1.4;
 
 function summarise(alphas: number[], betas: number[], invariant: boolean): LanczosQuadrature {
   const { values: nodes, vectors } = eighTridiagonal(alphas, betas);
@@ -37,36 +39,23 @@ export function lanczosQuadrature(
   enough: (quadrature: LanczosQuadrature) => boolean = () => true,
 ): Promise<LanczosQuadrature> {
   const { ws } = problem;
-  const operator = operatorOf(problem);
   return ws.scope(async () => {
-    let v = randomBlock(problem, 1, 'single');
-    let w = ws.like(v);
+    const v = randomBlock(problem, 1, 'single');
     await problem.constraint?.project(v);
-    const [start] = await ws.read(ws.dots(v, await massTimes(problem, v)));
-    ws.combine(v, start.data[0] > 0 ? 1 / Math.sqrt(start.data[0]) : 0, v, 0);
-
+    const lanczos = await ThreeTermLanczos.start(problem, operatorOf(problem), v);
     const alphas: number[] = [];
     const betas: number[] = [];
     for (let nextLook = MIN_STEPS, size = 0; ; ) {
-      const [alpha, square] = await ws.scope(async () => {
-        await operator.recur([{ a: 1, b: 0, c: -(betas.at(-1) ?? 0) }], v, w);
-        const overlap = ws.gram(v, await massTimes(problem, w));
-        ws.update(w, v, overlap, -1, 1);
-        return (await ws.read(overlap, ws.dots(w, await massTimes(problem, w)))).map(({ data }) => data[0]);
-      });
-      requireFinite(Float64Array.of(alpha, square));
-      const beta = Math.sqrt(Math.max(0, square));
-      alphas.push(alpha);
-      betas.push(beta);
-      size = Math.max(size, Math.abs(alpha), beta);
-      if (beta <= 8 * epsilonOf(problem, 'single') * size) return summarise(alphas, betas, true);
-      if (alphas.length >= nextLook) {
-        const quadrature = summarise(alphas, betas, false);
-        if (alphas.length >= MAX_STEPS || enough(quadrature)) return quadrature;
-        nextLook = Math.min(MAX_STEPS, Math.ceil(1.4 * nextLook));
+      for (const { alpha, beta } of await lanczos.advance(waitsAreFree(problem) ? 1 : nextLook - alphas.length)) {
+        alphas.push(alpha);
+        betas.push(beta);
+        size = Math.max(size, Math.abs(alpha), beta);
+        if (beta <= 8 * epsilonOf(problem, 'single') * size) return summarise(alphas, betas, true);
       }
-      ws.combine(w, 1 / beta, w, 0);
-      [v, w] = [w, v];
+      if (alphas.length < nextLook) continue;
+      const quadrature = summarise(alphas, betas, false);
+      if (alphas.length >= MAX_STEPS || enough(quadrature)) return quadrature;
+      nextLook = Math.min(MAX_STEPS, Math.ceil(LOOK_GROWTH * nextLook));
     }
   });
 }
