@@ -1,6 +1,6 @@
 import type { Range } from '../filters/filter.ts';
 import { addSparse } from '../sparse/algebra.ts';
-import { type CsrMatrix, diagonalMatrix } from '../sparse/csr.ts';
+import type { CsrMatrix } from '../sparse/csr.ts';
 import { type Analysis, analyse, countInertia, type Factor, factorise } from '../sparse/factor/index.ts';
 
 /** A problem's matrices on the host: K is `scale` times `matrix`. */
@@ -9,6 +9,8 @@ export interface HostPencil {
   readonly scale: number;
   readonly mass?: CsrMatrix;
   readonly singularMass?: boolean;
+  /** The most threads to factorise on. */
+  readonly threads: number;
 }
 
 /** A shift beyond every finite eigenvalue that double precision can tell from an infinite one. */
@@ -21,16 +23,13 @@ const MAX_HALVINGS = 53;
 /** Factorisations of K - shift M on one ordering, and the eigenvalue counts that Sylvester's law reads from them. */
 export class Factoriser {
   private readonly inertias = new Map<number, Factor['inertia']>();
-  private readonly mass: CsrMatrix;
   private latest?: { shift: number; factor: Factor };
 
   private constructor(
     private readonly pencil: HostPencil,
     readonly analysis: Analysis,
     private readonly signal?: AbortSignal,
-  ) {
-    this.mass = pencil.mass ?? diagonalMatrix(new Float64Array(pencil.matrix.rows).fill(1));
-  }
+  ) {}
 
   /** Orders the pencil and predicts the fill. There is no result if one factorisation would pass `maxFlops`. */
   static within(pencil: HostPencil, maxFlops: number, signal?: AbortSignal): Factoriser | undefined {
@@ -45,23 +44,20 @@ export class Factoriser {
     return this.analysis.bytes < 3 * 2 ** 30;
   }
 
-  private shifted(shift: number): CsrMatrix {
-    return addSparse(this.pencil.scale, this.pencil.matrix, -shift, this.mass);
-  }
-
   async factor(shift: number): Promise<Factor> {
     if (this.latest?.shift === shift) return this.latest.factor;
     // Let go of the last factors first, so that two never need to fit at once.
     this.latest = undefined;
-    const factor = await factorise(this.shifted(shift), this.analysis, this.signal);
+    const factor = await factorise(this.pencil.matrix, this.analysis, this.signal, { ...this.pencil, shift });
     this.latest = { shift, factor };
     this.inertias.set(shift, factor.inertia);
     return factor;
   }
 
   private async inertiaAt(shift: number): Promise<Factor['inertia']> {
-    const inertia =
-      this.inertias.get(shift) ?? (await countInertia(this.shifted(shift), this.analysis, this.signal)).inertia;
+    const { pencil, analysis, signal } = this;
+    const count = () => countInertia(pencil.matrix, analysis, signal, { ...pencil, shift });
+    const inertia = this.inertias.get(shift) ?? (await count()).inertia;
     this.inertias.set(shift, inertia);
     return inertia;
   }

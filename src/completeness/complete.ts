@@ -2,12 +2,13 @@
 import { borrow, pick } from '../block/columns.ts';
 import { lock } from '../block/problem.ts';
 import { blocksOf } from '../block/residuals.ts';
-import { AFFORDABLE_FLOPS } from '../cost/model.ts';
+import { AFFORDABLE_FLOPS, factorSeconds } from '../cost/model.ts';
 import { widthOf } from '../engine/engine.ts';
 import type { Completeness } from '../request/types.ts';
-import { type Solver, type SolverResult, succeeded, type Task } from '../solvers/task.ts';
+import { type Solver, type SolverResult, succeeded, type Task, type Transform } from '../solvers/task.ts';
 import { intervalToCertify, outside, type Target } from '../spectrum/convergence.ts';
 import { countMissing } from '../spectrum/inertia.ts';
+import { certificate } from './certificate.ts';
 import { guardsOf, nothingMissing } from './probe.ts';
 
 export interface CheckedResult extends SolverResult {
@@ -35,6 +36,16 @@ async function missingByInertia({ problem, criterion }: Task, result: SolverResu
   return missing !== undefined && missing >= 0 ? missing : undefined;
 }
 
+/** The steps that a certificate on a shifted inverse usually takes. */
+const CERTIFICATE_STEPS = 30;
+
+/** A proof is preferred unless it takes twice the time. */
+async function inertiaIsCheaper({ problem }: Task, solver: Solver, { edges, seconds }: Transform): Promise<boolean> {
+  const inertia = solver.check === 'inertia' ? await problem.inertia?.() : undefined;
+  const flops = edges.length * (inertia?.analysis.flops ?? Infinity);
+  return flops <= FREE_FLOPS || factorSeconds(problem, flops) < 2 * CERTIFICATE_STEPS * seconds;
+}
+
 /**
  * How sure it is that the interval holds no other eigenvalue or, if it is not, how many are known to be missing.
  * `effort` counts the searches that have found nothing.
@@ -43,10 +54,16 @@ async function certify(
   task: Task,
   solver: Solver,
   result: SolverResult,
-  { byInertia, budget, effort }: { byInertia: boolean; budget: number; effort: number },
+  { asked, budget, effort }: { asked: Completeness; budget: number; effort: number },
 ): Promise<Completeness | number | undefined> {
   const { problem, criterion, spectrum } = task;
-  let missing = byInertia ? await missingByInertia(task, result) : undefined;
+  const transform = solver.transform?.(task, intervalToCertify(criterion, result.pairs.values, result.convergence));
+  if (transform && asked !== 'proved' && !(await inertiaIsCheaper(task, solver, transform))) {
+    if (await certificate(task, result, transform, budget * 4 ** effort)) return 'checked';
+    // Where the matrix is not factorised anyway, the search for more decides.
+    if (solver.check !== 'inertia') return undefined;
+  }
+  let missing = asked === 'proved' || solver.check === 'inertia' ? await missingByInertia(task, result) : undefined;
   if (missing === undefined && solver.check === 'filter') {
     const probe = { ...result, budget: budget * 4 ** effort };
     if (await nothingMissing(problem, criterion, await spectrum.bounds(), probe)) return 'checked';
@@ -61,10 +78,11 @@ async function certify(
 function solveForMore(task: Task, solver: Solver, { pairs, convergence }: SolverResult, target: Target) {
   const { problem } = task;
   const toCertify = intervalToCertify(task.criterion, pairs.values, convergence);
+  const known = Float64Array.from(convergence.wanted, (j) => pairs.values[j]);
   const criterion = { ...task.criterion, target, scale: convergence.scale || undefined };
   return runSolver(task, () => {
     const deflated = lock(problem, borrow(problem.ws, pairs.vectors, convergence.wanted, problem.precision));
-    return solver.solve({ ...task, problem: deflated, criterion, toCertify }, []);
+    return solver.solve({ ...task, problem: deflated, criterion, toCertify, known }, []);
   });
 }
 
@@ -107,7 +125,7 @@ export async function complete(
     const vacuous = interval[0] > interval[1] || interval[1] < bottom || interval[0] > top;
     if (vacuous || count === problem.dimension) return finish(byInertia ? 'proved' : 'checked');
 
-    const missing = await certify(task, solver, result, { byInertia, budget, effort });
+    const missing = await certify(task, solver, result, { asked, budget, effort });
     if (typeof missing === 'string') return finish(missing);
     if (effort > 0) return finish('unchecked', missing ? 'incomplete' : result.status);
 

@@ -5,6 +5,7 @@ import type { AdapterInfo, Precision } from '../engine/engine.ts';
 /** Rates are arithmetic operations a second, with all that goes with them. */
 export interface Machine {
   readonly kind: AdapterInfo['kind'];
+  readonly threads: number;
   /** Of sparse products, and of Gram matrices and updates, on the engine. */
   readonly sparseRate: number;
   readonly denseRate: number;
@@ -34,7 +35,13 @@ export function machineOf(kind: Machine['kind'], threads: number): Machine {
   const speed = (threads / 2) ** THREAD_SCALING;
   const host = { sparseRate: speed * CPU.sparseRate, denseRate: speed * CPU.denseRate, hostRate: speed * CPU.hostRate };
   // Double-single arithmetic costs a GPU several times what f32 does. On a CPU, f32 is not worth a second stage.
-  return { kind, ...host, ...(kind === 'hardware' && GPU), fastPrecision: kind === 'cpu' ? 'double' : 'single' };
+  return {
+    kind,
+    threads,
+    ...host,
+    ...(kind === 'hardware' && GPU),
+    fastPrecision: kind === 'cpu' ? 'double' : 'single',
+  };
 }
 
 /** One fused step on one column: the product, and three operations on vectors. */
@@ -48,6 +55,19 @@ export const productSeconds = ({ machine, flops }: Size, columns: number): numbe
 /** One pass of Gram-Schmidt, on `columns` vectors against a basis. */
 export const projectionSeconds = ({ machine, rows }: Size, columns: number, basis: number): number =>
   (4 * rows * columns * basis) / machine.denseRate;
+
+/** One vector in f64 is bound by memory. Its arithmetic runs this many times slower than a wide block's in f32. */
+const VECTOR_SLOWDOWN = { product: 4, projection: 3 };
+
+/** A step of the three-term recurrence on one vector, with its few passes over vectors. */
+export const vectorStepSeconds = (size: Size): number =>
+  VECTOR_SLOWDOWN.product * productSeconds({ ...size, flops: size.flops + 10 * size.rows }, 1);
+
+export const vectorProjectionSeconds = (size: Size, basis: number): number =>
+  VECTOR_SLOWDOWN.projection * projectionSeconds(size, 1, basis);
+
+/** The most pairs for which one vector beats a block. Fitted to grids, spin chains and graphs. */
+export const fewPairs = ({ rows, flops }: Size): number => Math.min(64, 12 + flops / rows / 2);
 
 /** A dense symmetric eigenproblem on the host. */
 export const eighSeconds = ({ machine }: Size, order: number): number => (13 * order ** 3) / machine.hostRate;

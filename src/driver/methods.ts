@@ -46,5 +46,5 @@ export async function solverFor(method: Method, task: Task): Promise<Solver> {
   const definition = await definitionOf(method);
   const reason = obstacle(definition, task);
   if (reason) throw new WebeigsError('UNSUPPORTED', `The method '${method}' ${reason}.`);
-  return definition.solver();
+  return definition.solver(task);
 }

@@ -9,8 +9,9 @@ import type { Pencil } from '../problem/pencil.ts';
 import type { Request } from '../request/request.ts';
 import type { Method, Provenance, RunOptions } from '../request/types.ts';
 import { filterWork } from '../solvers/subspace/work.ts';
-import type { FilterWork, SolverResult, Task } from '../solvers/task.ts';
+import { type FilterWork, type SolverResult, suitsOneVector, type Task } from '../solvers/task.ts';
 import type { CsrMatrix } from '../sparse/csr.ts';
+import type { Fill } from '../sparse/factor/estimate.ts';
 import { countIn } from '../spectrum/density.ts';
 import { countingRange } from '../spectrum/inertia.ts';
 import { canRun, definitionOf, solverFor } from './methods.ts';
@@ -25,8 +26,12 @@ const DENSE = { rows: 8000, share: 1 / 5 };
 const SEVERE_GRADING = 1e11;
 /** A filter whose degree, summed over all passes, is beyond this meets a stiff problem. A GPU keeps all others. */
 const STIFF_DEGREE = 3000;
-/** A degree beyond this means a long, thin graph, whose factors are likely to be small. */
-const THIN_DEGREE = 150;
+/** The fill of a mesh is predicted to this factor. That of a network may be far less than predicted. */
+const FILL_ERROR = 2;
+/** So an ordering is tried whatever the prediction, once filtering would take this many times as long. */
+const ORDERING_STAKE = 6;
+/** No filter gains eight digits with a lower degree than this. */
+const LEAST_DEGREE = 100;
 /** The inverse of a mass is a recurrence inside each step, which runs this far below the speed of a fused one. */
 const MASS_SLOWDOWN = 8;
 /** With fewer operations than this a row, about 28 entries, a CPU's products cost less than orthogonalising. */
@@ -151,33 +156,53 @@ async function suitsDense(task: Task): Promise<boolean> {
   return (await wantedCount(task, inertia ? rows ** 3 / 20 : 0, 128)) >= DENSE.share * rows;
 }
 
+const fills = new WeakMap<object, Fill>();
+
+/** The seconds of `shift-invert` with factors of this size, for so many pairs. */
+function invertingSeconds({ problem, criterion }: Task, { flops, entries }: Fill, pairs: number): number {
+  // One factorisation for the shift. Certifying costs about one more, and an interval one for each of its ends.
+  const factorisations = criterion.target.kind === 'interval' ? 3 : 1.5;
+  return cost.factorSeconds(problem, factorisations * flops) + cost.solveSeconds(problem, entries, 3 * pairs);
+}
+
+/** Whether `shift-invert` would take under `rival` seconds. Each look at the factors is taken only if it may pay. */
+async function invertingWins(task: Task, rival: number, pairs: number): Promise<boolean> {
+  const { problem } = task;
+  const { pencil, factors } = problem;
+  if (!pencil || !factors) return false;
+  const ordering = cost.orderingSeconds(problem, pencil.matrix.data.length);
+  const seconds = (fill: Fill): number => invertingSeconds(task, fill, pairs);
+  if (ordering + seconds({ flops: 0, entries: pencil.matrix.data.length }) > rival) return false;
+  const fill = fills.get(pencil) ?? (await import('../sparse/factor/estimate.ts')).estimateFill(pencil.matrix);
+  fills.set(pencil, fill);
+  if (ordering + seconds(fill) / FILL_ERROR > rival && ORDERING_STAKE * ordering > rival) return false;
+  const factoriser = await factors(cost.factorFlops(problem, rival));
+  return factoriser !== undefined && seconds(factoriser.analysis) < rival;
+}
+
 /** A method that would beat this much filtering, if there is one. */
 async function betterThanFilter(task: Task, { degree, columns }: FilterWork): Promise<Method | undefined> {
   const { problem } = task;
   const { pencil, machine, mass } = problem;
-  const atEnd = task.criterion.target.kind === 'smallest';
+  const { target } = task.criterion;
   const slowdown = mass ? MASS_SLOWDOWN : 1;
   // An emulated GPU is that much slower than the host that would factorise.
   const stiffness = degree * slowdown * (machine.kind === 'software' ? 2.5 : 1);
   if (!pencil || (machine.kind !== 'cpu' && stiffness < STIFF_DEGREE)) return undefined;
-  const filtering = slowdown * cost.productSeconds(problem, degree * columns);
-  // An ordering is wasted if the factors prove too large, so it must be a small stake.
-  const stake = (degree > THIN_DEGREE ? 4 : 16) * cost.orderingSeconds(problem, pencil.matrix.data.length);
-  if (filtering < stake && degree < STIFF_DEGREE) return undefined;
+  const filtering =
+    degree * (columns > 1 ? slowdown * cost.productSeconds(problem, columns) : cost.vectorStepSeconds(problem));
+  const pairs = Math.max(columns, target.kind === 'interval' ? 0 : target.k + 10);
 
   // LOBPCG with multigrid takes some tens of iterations, each worth some tens of products, however stiff the matrix.
-  const preconditionable = atEnd && degree > STIFF_DEGREE && pencil.scale > 0;
-  const descending = preconditionable ? cost.productSeconds(problem, 10 * STIFF_DEGREE * columns) : Infinity;
-  // A solve this short is not worth the risk that the estimate of filtering is far too low.
-  const rival = Math.max(Math.min(filtering, descending), cost.factorSeconds(problem, 8e8));
-  // One factorisation for the shift, and one for each end of the interval that inertia certifies.
-  const factorisations = atEnd ? 2 : 3;
-  const { flops, entries } =
-    (await problem.factors?.(cost.factorFlops(problem, rival) / factorisations))?.analysis ?? {};
-  const inverting =
-    entries &&
-    cost.factorSeconds(problem, factorisations * (flops ?? 0)) + cost.solveSeconds(problem, entries, 3 * columns);
-  if (inverting && inverting < rival) return 'shift-invert';
+  const descending = cost.productSeconds(problem, 10 * STIFF_DEGREE * pairs);
+  const stiff = columns > 1 ? degree > STIFF_DEGREE : filtering > descending / 4;
+  const preconditionable = target.kind === 'smallest' && stiff && pencil.scale > 0;
+  // The estimate for a stiff problem is far too low.
+  const rival = Math.max(
+    preconditionable ? Math.min(filtering, descending) : filtering,
+    stiff ? cost.factorSeconds(problem, 2e9) : 0,
+  );
+  if (await invertingWins(task, rival, pairs)) return 'shift-invert';
   return preconditionable && (await canRun('lobpcg', task)) ? 'lobpcg' : undefined;
 }
 
@@ -201,8 +226,13 @@ async function automaticMethod(task: Task, warm: boolean): Promise<Method> {
   if (await suitsDense(task)) return 'dense';
   const preconditioned = (settings.preconditioner ?? 'none') !== 'none';
   if (preconditioned && criterion.target.kind === 'smallest') return 'lobpcg';
-  const tuned = settings.degree || settings.damping;
-  return (!tuned && (await betterThanFilter(task, await filterWork(task)))) || filterMethod(task, warm);
+  if (settings.degree || settings.damping) return filterMethod(task, warm);
+  // With a mass, even a look at the spectrum is expensive, and the easiest filter may lose already.
+  const columns = criterion.target.kind === 'interval' ? 16 : criterion.target.k + 10;
+  const atOnce = problem.mass && (await betterThanFilter(task, { degree: LEAST_DEGREE, columns }));
+  // Lanczos on one vector looks at the spectrum itself, and hands over at its first restart if it should.
+  if (atOnce || (!warm && !problem.mass && suitsOneVector(task))) return atOnce || 'lanczos';
+  return (await betterThanFilter(task, await filterWork(task))) ?? filterMethod(task, warm);
 }
 
 /** A method, on the engine that suits it. */
@@ -272,7 +302,7 @@ export async function chooseMethod(task: Task, request: Request, where: Where): 
   const sliceable = maySlice(request, task.problem.rows);
   // A request that nothing can serve is refused before any estimate is paid for.
   if (named) await solverFor(named, task);
-  if (!sliceable) await requireRoom(task, named ?? 'chebyshev');
+  if (!sliceable) await requireRoom(task, named ?? 'lanczos');
   const method = named ?? (await automaticMethod(task, request.initial !== undefined));
   const slicePairs = sliceable && SLICEABLE.includes(method) ? await fastestSlice(task, method) : undefined;
   return { ...routeFor(method, task, where), slicePairs };

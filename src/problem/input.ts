@@ -1,12 +1,15 @@
 // From what the caller gave to a real symmetric problem.
+import { availableThreads } from '#host/threads';
 import { WebeigsError } from '../errors.ts';
 import { checkWhole, invalid } from '../request/checks.ts';
 import { countName, type Request } from '../request/request.ts';
 import type { GpuOperator, HostOperator, ProblemOptions } from '../request/types.ts';
-import { type MatrixInput, toCsr } from '../sparse/convert.ts';
+import type { MatrixInput } from '../sparse/convert.ts';
 import type { CsrMatrix } from '../sparse/csr.ts';
 import { laplacian, requireLaplacianKind } from '../sparse/laplacian.ts';
-import { requireSymmetric } from '../sparse/symmetry.ts';
+import type { Scan } from '../sparse/scan.ts';
+import { toSymmetric } from '../sparse/symmetry.ts';
+import { startWorkers } from '../threads/pool.ts';
 
 export type Operand = MatrixInput | HostOperator | GpuOperator;
 
@@ -21,6 +24,8 @@ export interface Input {
   readonly matrix?: CsrMatrix;
   readonly operator?: HostOperator | GpuOperator;
   readonly mass?: CsrMatrix;
+  /** What the check of `matrix` has seen of it, if that is the caller's own. */
+  readonly scan?: Scan;
   /** The graph, if `matrix` is its Laplacian. */
   readonly graph?: { readonly weights: CsrMatrix; readonly normalized: boolean };
   readonly warnings: readonly string[];
@@ -37,17 +42,17 @@ function isOperator(operand: Operand): operand is HostOperator | GpuOperator {
 
 async function toInput(operand: Operand, options: ProblemOptions): Promise<Input> {
   const warnings: string[] = [];
-  const symmetric = (input: MatrixInput, name: string): CsrMatrix => {
-    const matrix = toCsr(input, name);
-    return requireSymmetric(matrix, { name, symmetrize: options.symmetrize, warn: (text) => warnings.push(text) });
-  };
+  const symmetric = (input: MatrixInput, name: string) =>
+    toSymmetric(input, { name, symmetrize: options.symmetrize, warn: (text) => warnings.push(text) });
   if (options.laplacian !== undefined) requireLaplacianKind(options.laplacian);
   const operator = isOperator(operand) ? operand : undefined;
-  const given = operator ? undefined : symmetric(operand as MatrixInput, 'the matrix');
+  const { matrix: given, scan } = operator
+    ? ({} as Record<string, undefined>)
+    : symmetric(operand as MatrixInput, 'the matrix');
   const order = (given ?? operator)?.rows ?? Number.NaN;
   if (operator) checkWhole('rows', order, 1);
   if (order === 0) throw new WebeigsError('INVALID_MATRIX', 'The matrix has no rows, so it has no eigenvalues.');
-  const mass = options.mass === undefined ? undefined : symmetric(options.mass, 'the mass matrix');
+  const mass = options.mass === undefined ? undefined : symmetric(options.mass, 'the mass matrix').matrix;
   if (mass && mass.rows !== order) {
     const sizes = `The mass matrix has ${mass.rows} rows but the matrix ${order}`;
     throw new WebeigsError('INVALID_MATRIX', `${sizes}; they must agree.`);
@@ -59,7 +64,8 @@ async function toInput(operand: Operand, options: ProblemOptions): Promise<Input
     if (!mass?.imag)
       return { order, complex: false, copies: 1, matrix: laplacian(given, options.laplacian), mass, graph, warnings };
   }
-  if (!given?.imag && !mass?.imag) return { order, complex: false, copies: 1, matrix: given, operator, mass, warnings };
+  if (!given?.imag && !mass?.imag)
+    return { order, complex: false, copies: 1, matrix: given, scan, operator, mass, warnings };
   if (!given || options.laplacian) {
     throw new WebeigsError('UNSUPPORTED', 'A complex mass matrix needs a plain matrix beside it; form that first.');
   }
@@ -67,8 +73,14 @@ async function toInput(operand: Operand, options: ProblemOptions): Promise<Input
   return { order, complex: true, copies: 2, matrix: realEmbedding(given), mass: mass && realEmbedding(mass), warnings };
 }
 
+/** A solve with more entries than this outlasts the start of a thread. */
+const THREADED_NONZEROS = 2e5;
+
 /** Checks the matrices, and the request against them. */
 export async function readInput(operand: Operand, request: Request): Promise<Input> {
+  // Threads take some tens of milliseconds to start, which they can do while a large matrix is checked.
+  const large = ((operand as CsrMatrix)?.data?.length ?? 0) > THREADED_NONZEROS;
+  if (large && request.backend !== 'webgpu' && !request.engine) startWorkers(request.threads ?? availableThreads());
   const input = await toInput(operand, request);
   checkWhole(countName(request.target), request.target.k, 1, input.order);
   if (input.complex && request.output === 'gpu') {

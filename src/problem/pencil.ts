@@ -3,7 +3,8 @@ import type { Factoriser, HostPencil } from '../block/factoriser.ts';
 import type { Within } from '../block/problem.ts';
 import { WebeigsError } from '../errors.ts';
 import { clip, type Range } from '../filters/filter.ts';
-import { type CsrMatrix, rowSizes } from '../sparse/csr.ts';
+import type { CsrMatrix } from '../sparse/csr.ts';
+import type { Scan } from '../sparse/scan.ts';
 import type { Input } from './input.ts';
 import type { MassSpectrum } from './mass.ts';
 import { type Scaling, scaleMass, scaleMatrix, scaleRange } from './scaling.ts';
@@ -28,11 +29,9 @@ export interface Pencil {
 /** Rows that differ in size by more than this make a matrix graded. */
 const GRADED = 1e3;
 
-function gradingOf(matrix: CsrMatrix): Pencil['grading'] {
-  const sizes = rowSizes(matrix);
+function gradingOf({ sizes, sizeRange: [least, largest] }: Scan): Pencil['grading'] {
+  if (GRADED * least > largest) return undefined;
   const filled = sizes.filter((size) => size > 0);
-  const largest = filled.reduce((max, size) => Math.max(max, size), 0);
-  if (filled.every((size) => GRADED * size > largest)) return undefined;
   // A few stray rows do not make a matrix graded.
   const ratio = largest / filled.sort()[Math.min(filled.length >> 6, 8)];
   return ratio > GRADED ? { ratio, sizes } : undefined;
@@ -44,10 +43,10 @@ export function pencilOf(input: Input, negate = false): Pencil {
   const sign = negate ? -1 : 1;
   const { roots, mass } = input.mass ? scaleMass(input.mass) : { roots: undefined, mass: undefined };
   if (!input.matrix) return { input, rows, mass, scaling: { shift: 0, scale: sign, roots } };
-  const { scaling, matrix, enclosure } = scaleMatrix(input.matrix, roots, sign, !mass);
+  const { scaling, matrix, scan, enclosure } = scaleMatrix(input.matrix, roots, sign, !mass, input.scan);
   // The spectrum of a normalised Laplacian is in [0, 2], while Gershgorin's discs grow with the degrees.
   const known = input.graph?.normalized && !input.mass ? scaleRange(scaling, [-1e-13, 2 + 1e-13]) : enclosure;
-  return { input, rows, scaling, matrix, mass, discs: clip(enclosure, known), grading: gradingOf(matrix) };
+  return { input, rows, scaling, matrix, mass, discs: clip(enclosure, known), grading: gradingOf(scan) };
 }
 
 /** Ordering is costly, so after giving up it is tried again only for a limit this many times as high. */

@@ -2,7 +2,8 @@
 import { WebeigsError } from '../errors.ts';
 import type { Range } from '../filters/filter.ts';
 import { scaleSparse } from '../sparse/algebra.ts';
-import { type CsrMatrix, diagonalOf, gershgorin } from '../sparse/csr.ts';
+import { type CsrMatrix, diagonalOf } from '../sparse/csr.ts';
+import { type Scan, scanMatrix } from '../sparse/scan.ts';
 import { shifted } from '../sparse/spectral.ts';
 
 /**
@@ -84,6 +85,7 @@ export interface ScaledMatrix {
   readonly scaling: Scaling;
   /** To be multiplied by the scaling's scale. */
   readonly matrix: CsrMatrix;
+  readonly scan: Scan;
   /** Gershgorin's interval of the result. */
   readonly enclosure: Range;
 }
@@ -94,17 +96,20 @@ export function scaleMatrix(
   roots: Float64Array | undefined,
   sign: 1 | -1,
   mayShift: boolean,
+  known?: Scan,
 ): ScaledMatrix {
   let matrix = roots ? divideByRoots(given, roots) : given;
-  let [lo, hi] = gershgorin(matrix);
+  let scan = (!roots && known) || scanMatrix(matrix);
+  let [lo, hi] = scan.discs;
   const shift = mayShift && Math.abs(lo / 2 + hi / 2) > 4 * (hi - lo) ? lo / 2 + hi / 2 : 0;
   if (shift !== 0) {
     matrix = shifted(matrix, shift);
-    [lo, hi] = gershgorin(matrix);
+    scan = scanMatrix(matrix);
+    [lo, hi] = scan.discs;
   }
   const size = Math.max(-lo, hi);
   const scaling = { shift, roots, scale: sign * scaleFor(size || Math.abs(shift)) };
   // The sums that gave the discs were rounded.
   const slack = 1e-13 * size + 4 * Number.EPSILON * Math.abs(shift);
-  return { scaling, matrix, enclosure: scaleRange({ ...scaling, shift: 0 }, [lo - slack, hi + slack]) };
+  return { scaling, matrix, scan, enclosure: scaleRange({ ...scaling, shift: 0 }, [lo - slack, hi + slack]) };
 }

@@ -4,10 +4,11 @@ import type { Meter } from '../block/meter.ts';
 import { matrixOperator, type Operator } from '../block/operator.ts';
 import type { Problem } from '../block/problem.ts';
 import { callbackFlops, type Machine, machineOf, productFlops } from '../cost/model.ts';
+import type { HostMatrix } from '../engine/engine.ts';
 import type { Workspace } from '../engine/workspace.ts';
 import type { Range } from '../filters/filter.ts';
 import type { RunOptions } from '../request/types.ts';
-import { type CsrMatrix, diagonalMatrix } from '../sparse/csr.ts';
+import { diagonalMatrix } from '../sparse/csr.ts';
 import { leaseEngine } from './engines.ts';
 import { type Input, isGpuOperator } from './input.ts';
 import { factorsOf, type Pencil } from './pencil.ts';
@@ -18,7 +19,7 @@ export interface Device {
   readonly ws: Workspace;
   readonly machine: Machine;
   /** `scale * matrix` as an operator, until the end. */
-  upload(matrix: CsrMatrix, scale?: number): Operator;
+  upload(matrix: HostMatrix, scale?: number): Operator;
   /** Frees all that it holds, and gives the engine back. */
   close(): void;
 }
@@ -65,7 +66,11 @@ async function setUp(device: Device, pencil: Pencil, meter: Meter, signal?: Abor
   const { input, rows, matrix, mass, discs, grading } = pencil;
   const { scaling, operator, norm } =
     matrix && discs
-      ? { ...pencil, operator: upload(matrix, pencil.scaling.scale), norm: Math.max(-discs[0], discs[1]) }
+      ? {
+          ...pencil,
+          operator: upload({ ...matrix, knownSymmetric: true }, pencil.scaling.scale),
+          norm: Math.max(-discs[0], discs[1]),
+        }
       : await (await import('./operators.ts')).scaleOperator(device, pencil);
   const { roots, scale } = scaling;
   const nonzeros = Math.max(matrix?.data.length ?? 0, mass?.matrix.data.length ?? 0);
@@ -79,7 +84,13 @@ async function setUp(device: Device, pencil: Pencil, meter: Meter, signal?: Abor
     grading: grading && { ratio: grading.ratio, sizes: upload(diagonalMatrix(grading.sizes), scale) },
   };
   const problem = mass ? await (await import('./mass.ts')).withMass(plain, pencil, upload) : plain;
-  const host = matrix && { matrix, scale, mass: mass?.matrix, singularMass: problem.dimension < rows };
+  const host = matrix && {
+    matrix,
+    scale,
+    mass: mass?.matrix,
+    singularMass: problem.dimension < rows,
+    threads: machine.threads,
+  };
   pencil.factors ??= host && factorsOf(host, signal);
   const abilities = { pencil: host, factors: pencil.factors, inertia: pencil.factors };
   return {

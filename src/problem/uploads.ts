@@ -1,6 +1,5 @@
-import type { DeviceMatrix, Engine } from '../engine/engine.ts';
+import type { DeviceMatrix, Engine, HostMatrix } from '../engine/engine.ts';
 import { checksum } from '../sparse/checksum.ts';
-import type { CsrMatrix } from '../sparse/csr.ts';
 
 interface Entry {
   readonly data: Float64Array;
@@ -19,7 +18,7 @@ export class Uploads {
   ) {}
 
   /** `scale * matrix` on the device, until `release` is called. With `shared`, others find it there until then. */
-  acquire(matrix: CsrMatrix, scale: number, shared = this.capacity > 0): { matrix: DeviceMatrix; release(): void } {
+  acquire(matrix: HostMatrix, scale: number, shared = this.capacity > 0): { matrix: DeviceMatrix; release(): void } {
     const offered = this.entries.some((entry) => entry.data === matrix.data && entry.key);
     const key = shared || offered ? `${checksum(matrix)} ${scale}` : '';
     const known = key ? this.entries.find((entry) => entry.data === matrix.data && entry.key === key) : undefined;

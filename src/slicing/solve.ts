@@ -29,7 +29,10 @@ export async function holdUpload(input: Input, request: Request): Promise<() => 
   const { matrix, scaling } = pencil;
   const lease = await leaseEngine({ ...request, ...(await chooseEngine(pencil, request, false)).engine });
   try {
-    const held = matrix && matrix === input.matrix ? lease.uploads.acquire(matrix, scaling.scale, true) : undefined;
+    const held =
+      matrix && matrix === input.matrix
+        ? lease.uploads.acquire({ ...matrix, knownSymmetric: true }, scaling.scale, true)
+        : undefined;
     return () => {
       held?.release();
       lease.release();

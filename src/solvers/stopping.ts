@@ -67,7 +67,11 @@ export class StoppingRule {
   /** Reports an iteration. A status means that the solve is over. */
   test(standing: Standing, done = standing.converged === standing.wanted): Status | undefined {
     const limit = report(this.task, standing);
-    if (done || limit) return done ? 'converged' : limit;
+    return done ? 'converged' : (limit ?? this.judge(standing));
+  }
+
+  /** Takes note of an iteration that has not converged, and says whether it is of no use to go on. */
+  judge(standing: Standing): 'floor' | 'stalled' | undefined {
     this.note(standing);
     const allowed = this.patience + Math.floor(PAUSE_SHARE * this.busy);
     if (standing.nearFloor && this.idle > allowed / FLOOR_IMPATIENCE) return 'floor';

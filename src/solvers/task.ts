@@ -1,7 +1,8 @@
 // What every solver is given and what it returns.
-import type { BlockMap } from '../block/operator.ts';
+import type { BlockMap, Operator } from '../block/operator.ts';
 import type { Problem } from '../block/problem.ts';
 import type { Pairs } from '../block/residuals.ts';
+import { fewPairs, vectorProjectionSeconds } from '../cost/model.ts';
 import type { Dense } from '../dense/matrix.ts';
 import type { Block, Precision } from '../engine/engine.ts';
 import type { Range } from '../filters/filter.ts';
@@ -40,6 +41,8 @@ export interface Task {
   readonly reporter: Reporter;
   /** While checking an answer, the interval in which any further eigenvalue would make it wrong. */
   readonly toCertify?: Range;
+  /** And the values of that answer, ascending. */
+  readonly known?: Float64Array;
   /** Asks whether to go on or hand over, given the work still to do and the worst relative residual. */
   worthGoingOn?(work: FilterWork, residual: number): Promise<boolean>;
 }
@@ -61,6 +64,20 @@ export interface SolverResult {
 
 export type Solve = (task: Task, start: Block) => Promise<SolverResult>;
 
+/** A function S of the problem's operator that takes an interval beyond the ends of the rest of the spectrum. */
+export interface Transform {
+  readonly operator: Operator;
+  /** What a product with one column costs. */
+  readonly seconds: number;
+  at(value: number): number;
+  /** The interval's image is all that lies on the `side` of each of these: above it for 1, below it for -1. */
+  readonly edges: readonly { readonly value: number; readonly side: number }[];
+}
+
+/** Whether a step of so many seconds costs enough that a certificate should deflate guard vectors in each. */
+export const guardsPay = (problem: Problem, k: number, seconds: number): boolean =>
+  vectorProjectionSeconds(problem, 1.25 * k + 4) < seconds / 2;
+
 export interface Solver {
   /** Finds the wanted pairs. `start` has any number of approximate eigenvectors, or none, and stays the caller's. */
   readonly solve: Solve;
@@ -71,6 +88,8 @@ export interface Solver {
    * for problems too stiff for a filter. A solver that sees the 'whole' spectrum needs no check.
    */
   readonly check: 'filter' | 'inertia' | 'rerun' | 'whole';
+  /** What a Lanczos certificate for an interval can run on, in place of the filter, or of a costly inertia. */
+  transform?(task: Task, interval: Range): Transform | undefined;
 }
 
 /** What the file of each method exports as `method`. */
@@ -83,7 +102,7 @@ export interface MethodDefinition {
   /** The least memory in which it can find `count` pairs. */
   bytes(task: Task, count: number): number;
   /** A solver for one call. */
-  solver(): Solver;
+  solver(task: Task): Solver;
 }
 
 export const ALL_TARGETS: readonly Target['kind'][] = ['smallest', 'near', 'interval'];
@@ -94,6 +113,18 @@ export function succeeded({ status }: { status: Status }): boolean {
 
 /** The k of a task for the k smallest. */
 export const countOf = ({ criterion }: Task): number => (criterion.target as { k: number }).k;
+
+/**
+ * Whether Lanczos on one vector suits a task. It makes several times fewer products than a block method, but each costs
+ * a CPU several times more, and all the more the shorter the rows are.
+ */
+export function suitsOneVector(task: Pick<Task, 'problem' | 'settings'> & { criterion: { target: Target } }): boolean {
+  const [{ problem, settings }, { target }] = [task, task.criterion];
+  const { degree = 1, blockSize = 1, damping } = settings;
+  if (target.kind !== 'smallest' || degree > 1 || blockSize > 1 || damping) return false;
+  const few = settings.blockSize === 1 ? Infinity : fewPairs(problem);
+  return (problem.machine.kind === 'cpu' || !!problem.callsHost) && problem.precision === 'double' && target.k <= few;
+}
 
 /** Begins to refine, unless this is all part of a check. */
 export function beginRefining({ reporter, toCertify }: Task, method?: Method): void {

@@ -13,7 +13,7 @@ import { scaleFor } from '../problem/scaling.ts';
 import type { Device } from '../problem/session.ts';
 import type { Request } from '../request/request.ts';
 import type { Completeness, Method } from '../request/types.ts';
-import type { Status, Task } from '../solvers/task.ts';
+import { type Status, suitsOneVector, type Task } from '../solvers/task.ts';
 import { realEmbedding } from '../sparse/complex.ts';
 import { diagonalMatrix } from '../sparse/csr.ts';
 import { SpectrumEstimate } from '../spectrum/estimate.ts';
@@ -76,7 +76,7 @@ async function rightVectors(task: Task, answer: Solution, count: number, complex
   const { pairs, convergence } = answer;
   const { problem } = task;
   const { ws, rows } = problem;
-  const vectors = padded(problem, pick(ws, pairs.vectors, [...convergence.wanted]), count, 'double');
+  const vectors = padded(problem, pick(ws, pairs.vectors, convergence.wanted.slice(0, count)), count, 'double');
   if (!complex) return vectors;
   const { complexBasis } = await import('../problem/complex.ts');
   const [values, errors] = [pairs.values, pairs.residuals].map((list) => convergence.wanted.map((j) => list[j]));
@@ -97,12 +97,19 @@ async function solveStage(deflation: Deflation, call: SvdCall, size: number, top
   const copies = complex ? 2 : 1;
   const gain = scaleFor(size);
   const problem = deflation.normalProblem(gain);
-  const bounds = await lowerBounds(problem, k - found);
-  const within = bounds.filter((bound) => bound >= SPAN * bounds[0]).length;
-  const count = Math.max(copies, within - (within % copies));
+  const all = { kind: 'smallest', k: k - found } as const;
+  // One vector takes dominant values in its stride. So it goes for all, and those that prove too small are left over.
+  const unbounded =
+    !complex && problem.rows > 1000 && suitsOneVector({ problem, criterion: { target: all }, settings: {} });
+  const bounds = unbounded ? Float64Array.of(gain * size) : await lowerBounds(problem, all.k);
+  const within = (values: Float64Array): number => values.filter((value) => value >= SPAN * values[0]).length;
+  let count = unbounded ? all.k : Math.max(copies, within(bounds) - (within(bounds) % copies));
   // An eigenpair's residual over its singular value is the triplet's. Later stages inherit those of all this one's.
-  const headroom = found + count < k ? 2 * Math.sqrt(count) : 2;
-  const allowed = Math.min(1e-3, (request.tol * top * gain * bounds[count - 1]) / (headroom * copies));
+  const headroom = unbounded || found + count < k ? 2 * Math.sqrt(count) : 2;
+  const allowed = Math.min(
+    1e-3,
+    (request.tol * top * gain * (unbounded ? SPAN * bounds[0] : bounds[count - 1])) / (headroom * copies),
+  );
 
   monitor.translate = (converged) => ({ converged: Math.floor((found + converged) / copies), wanted: k / copies });
   const rounding = epsilonOf(problem) * top * gain * bounds[0];
@@ -121,7 +128,9 @@ async function solveStage(deflation: Deflation, call: SvdCall, size: number, top
         await chooseMethod(task, request, placement),
         [],
       );
-      const { status, completeness, method } = answer;
+      const { status, completeness, method, pairs, convergence } = answer;
+      const values = Float64Array.from(convergence.wanted, (j) => Math.sqrt(Math.max(0, -pairs.values[j])));
+      if (unbounded && status !== 'limit') count = Math.max(1, within(values));
       return { status, completeness, method, right: await rightVectors(task, answer, count, complex) };
     },
     ({ right }) => right,

@@ -21,5 +21,5 @@ it('a shuffled grid is solved in a better order, and answered in its own', async
 
   const mass = diagonal(list(grid.rows, () => 2));
   const spectrum = [...gridEigenvalues(sides)].map((value) => value / 2);
-  await solveAndCheck(shuffled, spectrum, { smallest: 3, mass, backend: 'cpu' });
+  await solveAndCheck(shuffled, spectrum, { smallest: 3, mass, method: 'chebyshev', backend: 'cpu' });
 });

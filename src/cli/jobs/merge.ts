@@ -1,5 +1,5 @@
 import { WebeigsError } from '../../errors.ts';
-import { allocateVectors, joinShares, type Eigenvalues, Seams, type SliceResult } from '../../slicing/join.ts';
+import { allocateVectors, type Eigenvalues, joinShares, Seams, type SliceResult } from '../../slicing/join.ts';
 import { listed } from '../print.ts';
 import { type Fault, type Part, partPath, readPart, readVectors } from './part-file.ts';
 import { idOf, type Plan } from './plan-file.ts';

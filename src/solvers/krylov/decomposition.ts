@@ -1,6 +1,6 @@
 // The one Krylov basis. It knows an inner product and an operator, and nothing of what eigenvalues are wanted.
 import { rotate } from '../../block/columns.ts';
-import { blockQR, orthonormalise } from '../../block/orthonormalise.ts';
+import { addBelow, blockQR, orthonormalise } from '../../block/orthonormalise.ts';
 import { deflate, lock, type Space } from '../../block/problem.ts';
 import { eigh } from '../../dense/eigh.ts';
 import type { Dense } from '../../dense/matrix.ts';
@@ -8,6 +8,7 @@ import { at, column, place, range, selectColumns, submatrix, tabulate, transpose
 import { multiply, multiplyTransposed } from '../../dense/multiply.ts';
 import { norm } from '../../dense/vector.ts';
 import { type Block, widthOf, withOffsets } from '../../engine/engine.ts';
+import { PartialOrthogonaliser } from './partial.ts';
 
 /** Ritz pairs of S. The vectors are V times `coefficients`, and their residuals are Q times `tails`. */
 export interface RitzPairs {
@@ -41,6 +42,7 @@ export class KrylovDecomposition {
   private coupled = 0;
   /** False while Q is a block of the caller's choosing, whose B the next step will find. */
   private measured = true;
+  private partial?: PartialOrthogonaliser;
   private space: Space;
 
   /** `apply` gives S X as a new block. V is expected to reach `capacity` columns. */
@@ -70,19 +72,32 @@ export class KrylovDecomposition {
     [this.coupled, this.measured] = [0, false];
   }
 
-  /** One step of block Arnoldi, which for a symmetric S is Lanczos with full reorthogonalisation. */
+  /** Lets the basis lose this much orthogonality from now on, which spares most passes over it. S must be symmetric. */
+  allowSlack(slack: number): void {
+    const { space } = this;
+    if (space.constraint || (!this.partial && this.size > 0)) return;
+    this.partial ??= new PartialOrthogonaliser(space, slack);
+    this.partial.slack = slack;
+  }
+
+  /** One step of block Arnoldi, which for a symmetric S is Lanczos. */
   async expand(): Promise<void> {
-    const { space, size } = this;
+    const { space, size, partial } = this;
     const w = await this.apply(this.q);
-    this.v = space.ws.append(this.v, this.q, this.capacity);
-    const recent = withOffsets(this.v).flatMap(({ panel, offset }) =>
-      offset + panel.cols > this.coupled ? panel : [],
-    );
-    const { q, h, r } = await blockQR(space, w, this.v, recent);
+    partial?.include(this.q);
+    const v = space.ws.append(this.v, this.q, this.capacity);
+    const recent = withOffsets(v).flatMap(({ panel, offset }) => (offset + panel.cols > this.coupled ? panel : []));
+    const [end, room] = [widthOf(v), space.dimension - widthOf(v)];
+    const local = widthOf(w) <= room ? await partial?.step(w, recent) : undefined;
+    const { q, h, r } =
+      local?.q && local.r
+        ? { q: local.q, r: local.r, h: zeros(end, local.h.cols) }
+        : await blockQR(space, w, v, local ? [] : recent);
+    if (local) addBelow(h, local.h);
     this.store(0, size, h);
-    this.store(h.rows, size, r);
+    this.store(end, size, r);
     if (!this.measured) this.store(size, 0, transpose(submatrix(h, 0, 0, size, h.cols)));
-    [this.q, this.coupled, this.measured] = [q, size, true];
+    [this.v, this.q, this.coupled, this.measured] = [v, q, size, true];
   }
 
   /** [H B^T; B 0] for a symmetric S. It is read from below the diagonal, where rounding has left the zeros alone. */
@@ -113,6 +128,7 @@ export class KrylovDecomposition {
     this.v = this.space.ws.rotate(this.v, submatrix(coefficients, 0, 0, this.size, count));
     this.replace(tabulate(count, count, (i, j) => (i === j ? values[j] : 0)));
     this.store(count, 0, submatrix(tails, 0, 0, tails.rows, count));
+    this.partial?.include(this.v, true);
   }
 
   /** An implicit restart: [V Q] becomes [V Q] Z, for a Z that keeps the relation. Its last columns give Q. */
@@ -128,7 +144,8 @@ export class KrylovDecomposition {
   /** Empties the basis. All later vectors are orthogonal to these eigenvectors, which stay the caller's. */
   clear(eigenvectors: Block = []): void {
     this.space.ws.free(this.v, this.q);
-    [this.v, this.q, this.space] = [[], [], lock(this.space, eigenvectors)];
+    this.partial?.free();
+    [this.v, this.q, this.partial, this.space] = [[], [], undefined, lock(this.space, eigenvectors)];
     this.replace(zeros(0, 0));
   }
 

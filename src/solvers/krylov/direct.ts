@@ -2,7 +2,7 @@
 import { times } from '../../block/operator.ts';
 import { epsilonOf, massTimes, operatorOf, type Problem } from '../../block/problem.ts';
 import { measure } from '../../block/residuals.ts';
-import { blockBytes, productSeconds } from '../../cost/model.ts';
+import { blockBytes, productSeconds, vectorStepSeconds } from '../../cost/model.ts';
 import { identity } from '../../dense/matrix.ts';
 import type { Block } from '../../engine/engine.ts';
 import { type Convergence, testConvergence } from '../../spectrum/convergence.ts';
@@ -12,7 +12,7 @@ import type { RitzPairs } from './decomposition.ts';
 import { restartedLanczos, type Scheme } from './restart.ts';
 
 /** What a method adds to the operator. It may ask for residuals that are `tighter` than the criterion's. */
-export type DirectScheme = Pick<Scheme, 'precision' | 'blockSize' | 'restart'> & { readonly tighter?: number };
+export type DirectScheme = Pick<Scheme, 'precision' | 'blockSize'> & Partial<Scheme> & { readonly tighter?: number };
 
 /** The loss of orthogonality that an answer in double precision may have. */
 const MAX_DRIFT = 2e-12;
@@ -31,34 +31,40 @@ async function stillOrthonormal(problem: Problem, x: Block): Promise<boolean> {
 
 /** Runs a scheme, and leaves what it cannot reach to subspace iteration. */
 export async function solveDirectly(task: Task, scheme: DirectScheme, start: Block): Promise<SolverResult> {
-  const { problem, criterion } = task;
+  const { problem } = task;
   const operator = operatorOf(problem);
   const tolerances = (values: Float64Array, ritz: RitzPairs): Float64Array => {
     const { excess } = testRitz(task, ritz);
     return values.map((_, j) => ritz.residuals[j] / (excess[j] * (scheme.tighter ?? 1)) || 0);
   };
-  const { vectors, values, status } = await restartedLanczos(
+  const { vectors, values, wanted, status } = await restartedLanczos(
     task,
     {
-      ...scheme,
       count: countOf(task),
+      ...scheme,
+      direct: true,
       apply: (x) => times(problem.ws, operator, x),
-      seconds: productSeconds(problem, 1),
+      seconds: scheme.blockSize === 1 ? vectorStepSeconds(problem) : productSeconds(problem, 1),
       sortKey: (value) => -value,
       tolerances,
     },
     start,
   );
+  // A search for what displaces known pairs learns only now how many it was after.
+  const criterion = scheme.rivals
+    ? { ...task.criterion, target: { kind: 'smallest', k: wanted } as const }
+    : task.criterion;
+  const givenUp = status === 'limit' || status === 'abandoned';
   // Measuring is enough, without the second copy of the vectors that Rayleigh-Ritz would take.
-  const sound = scheme.precision === problem.precision && (await stillOrthonormal(problem, vectors));
-  if (sound || status === 'limit') {
+  const sound = scheme.precision === problem.precision && !givenUp && (await stillOrthonormal(problem, vectors));
+  if (sound || givenUp) {
     const pairs = await measure(problem, vectors, values);
     const convergence = testConvergence(criterion, pairs);
     if (sound && convergence.unconverged.length === 0) return { pairs, convergence, status: 'converged' };
-    if (status === 'limit') return { pairs, convergence, status };
+    if (givenUp) return { pairs, convergence, status };
     problem.ws.free(pairs.residualBlock);
   }
-  return subspaceIteration.refine(task, vectors);
+  return subspaceIteration.refine({ ...task, criterion }, vectors);
 }
 
 /** The method of a scheme for the k smallest. It holds its basis, three blocks, and then the residuals. */

@@ -1,13 +1,15 @@
-// Thick-restart Lanczos on a Chebyshev polynomial at an end of the spectrum, and on a damped peak inside it.
+// Thick-restart Lanczos: on the matrix itself for a few pairs, on a Chebyshev polynomial for more at an end of the
+// spectrum, and on a damped peak inside it.
 import { epsilonOf } from '../../block/problem.ts';
-import { balancedDegree, lanczosSeconds } from '../../cost/model.ts';
+import { balancedDegree, blockBytes, lanczosSeconds } from '../../cost/model.ts';
 import { widthOf } from '../../engine/engine.ts';
 import { endFilter, growthRate } from '../../filters/chebyshev.ts';
 import { bisect, degreeOf, evaluate, fromAngle } from '../../filters/filter.ts';
 import { peakFilter } from '../../filters/peak.ts';
 import { cheapestPassband } from '../passband.ts';
-import { type Task, workingPrecision } from '../task.ts';
+import { type MethodDefinition, suitsOneVector, type Task, workingPrecision } from '../task.ts';
 import { chebyshevSeries, type Design, filteredMethod, withSurplus } from './filtered.ts';
+import { singleVector } from './single-vector.ts';
 
 /** The most that the filter may favour the lowest eigenvalue over the damped ones. */
 const MAX_SPREAD = { single: 100, double: 2e4 };
@@ -56,6 +58,12 @@ async function peakDesign(task: Task): Promise<Design> {
   return { ...chebyshevSeries(task, filter), count: withSurplus(task, count), wanted: range, scale };
 }
 
-export const method = filteredMethod((task) =>
+const filtered = filteredMethod((task) =>
   task.criterion.target.kind === 'smallest' ? endDesign(task, task.criterion.target.k) : peakDesign(task),
 );
+
+export const method: MethodDefinition = {
+  ...filtered,
+  bytes: (task, k) => (suitsOneVector(task) ? blockBytes(task.problem, 2 * k + 4, 'double') : filtered.bytes(task, k)),
+  solver: (task) => (suitsOneVector(task) ? singleVector : filtered.solver(task)),
+};

@@ -17,6 +17,12 @@ export interface Scheme {
   readonly count: number;
   /** If set, the wanted eigenvalues are all those whose key is at least this. */
   readonly threshold?: number;
+  /** With a threshold: the keys of `count` pairs that are known already. Only what would displace them is wanted. */
+  readonly rivals?: Float64Array;
+  /** The most guard vectors to return, of those that have converged far enough to be of use. */
+  readonly mostGuards?: number;
+  /** Whether S is the matrix itself, which no few eigenvalues dominate as they may an inverse or a polynomial. */
+  readonly direct?: boolean;
   /** S X, as a new block, and what one column of that costs. */
   apply(x: Block): Promise<Block>;
   readonly seconds: number;
@@ -25,7 +31,7 @@ export interface Scheme {
   /** The residual under S that meets the criterion, for each of the wanted values. */
   tolerances(values: Float64Array, ritz: RitzPairs): Float64Array;
   /** Asked at each restart, with the worst relative residual. False ends the run with what it has. */
-  worthGoingOn?(residual: number): Promise<boolean | undefined>;
+  worthGoingOn?(residual: number, ritz: RitzPairs): Promise<boolean | undefined>;
   /** Offered the unconverged wanted values at each restart. True if S has changed to suit them better. */
   retune?(values: Float64Array, locked: number): Promise<boolean>;
   /** A restart in place of the thick one. The Ritz pairs are then tested only when the basis is full. */
@@ -48,6 +54,17 @@ const PATIENCE = { restarts: 12, steps: 1000 };
 const FALL = 0.9;
 /** The default basis: so many vectors for each wanted pair, and so many blocks more. Larger ones were no faster. */
 const BASIS = { perPair: 3.5, blocks: 16 };
+/**
+ * One vector converges almost as fast in a basis of twice the pairs and 16 more, which costs far less to rotate and to
+ * page in. That grows by a vector in eight steps, for a slow solve, as far as the default and so many bytes.
+ */
+const NARROW_BASIS = { perPair: 2, more: 16, growth: 1 / 8, blocks: 48, bytes: 2 ** 28 };
+/** The most orthogonality that the basis may lose. The answer inherits it. */
+const MAX_SLACK = 1e-12;
+/** The steps between two tests of the Ritz pairs cost this many times what the test does. */
+const CHECK_RATIO = 3;
+/** Guard vectors that are always worth returning: they spare the completeness check more than they cost. */
+const LEAST_GUARDS = 4;
 /** By this step the Ritz values show whether a few eigenvalues dominate. After that nothing converges for a while. */
 const FIRST_LOOK = 3;
 
@@ -59,16 +76,29 @@ function startingBlock(problem: Problem, start: Block, cols: number, precision: 
   return rotate(problem.ws, start, mixture, precision);
 }
 
-/** The most vectors, locked ones included. A space that is hardly larger than that is taken in whole. */
-function basisLimit({ problem, settings }: Task, { count, blockSize, precision, restart }: Scheme, wanted: number) {
-  const k = Math.max(count, wanted);
-  const affordable = Math.floor(problem.ws.engine.memoryLimit / 2 / blockBytes(problem, 1, precision)) - 2 * k;
-  const usual = Math.min(
-    Math.ceil(BASIS.perPair * k) + BASIS.blocks * blockSize,
-    Math.max(affordable, k + 2 * blockSize),
-  );
-  const limit = restart?.basisSize ?? Math.max(settings.basisSize ?? usual, wanted + 2 * blockSize);
+/** The most vectors after so many steps, locked ones included. A space hardly larger than that is taken in whole. */
+function basisLimit({ problem, settings }: Task, scheme: Scheme, wanted: number, steps: number): number {
+  const { blockSize, precision, restart } = scheme;
+  const [k, column] = [Math.max(scheme.count, wanted), blockBytes(problem, 1, precision)];
+  let usual = Math.ceil(BASIS.perPair * k) + (blockSize === 1 ? NARROW_BASIS.blocks : BASIS.blocks * blockSize);
+  if (blockSize === 1 && scheme.direct) {
+    const { perPair, more, growth, bytes } = NARROW_BASIS;
+    usual = Math.max(
+      perPair * k + more,
+      Math.floor(Math.min(usual, perPair * k + more + growth * (steps - 100), bytes / column)),
+    );
+  }
+  const affordable = Math.max(k + 2 * blockSize, Math.floor(problem.ws.engine.memoryLimit / 2 / column) - 2 * k);
+  const limit =
+    restart?.basisSize ?? Math.max(settings.basisSize ?? Math.min(usual, affordable), wanted + 2 * blockSize);
   return limit + blockSize >= problem.dimension ? problem.dimension + blockSize : limit;
+}
+
+/** A short basis makes little progress in one restart, so its patience is in steps. */
+function stoppingRule(task: Task, scheme: Scheme): StoppingRule {
+  const { direct, blockSize, count, restart } = scheme;
+  const inSteps = (PATIENCE.steps * blockSize) / Math.max(1, basisLimit(task, scheme, 0, 0) - count);
+  return new StoppingRule(task, direct ? Math.max(restart ? 2 : PATIENCE.restarts, inSteps) : PATIENCE.restarts, FALL);
 }
 
 /** The pairs are sorted, so each count is of a leading part of them. Locked pairs are not counted. */
@@ -77,31 +107,41 @@ interface RitzTest extends Standing {
   readonly guards: number;
   /** Whether the converged pairs are so much larger than the next that it is below their roundoff. */
   readonly dominant: boolean;
+  /** The loss of orthogonality that would not keep any pair from its tolerance. */
+  readonly slack: number;
 }
 
 function testRitzPairs({ problem }: Task, scheme: Scheme, ritz: RitzPairs, locked: number): RitzTest {
   const { values, residuals } = ritz;
-  const { threshold, count } = scheme;
+  const { threshold, count, rivals } = scheme;
   const keys = values.map(scheme.sortKey);
-  const above = threshold === undefined ? count - locked : keys.filter((key) => key >= threshold).length;
+  const displaces = (key: number, j: number) => !rivals || j + rivals.filter((rival) => rival >= key).length < count;
+  const above =
+    threshold === undefined ? count - locked : keys.filter((key, j) => key >= threshold && displaces(key, j)).length;
   const wanted = Math.min(above, values.length);
   const epsilon = epsilonOf(problem, scheme.precision);
-  const floor = 4 * epsilon * Math.max(...values.map(Math.abs));
+  const norm = Math.max(...values.map(Math.abs));
+  const floor = 4 * epsilon * norm;
   const tolerances = scheme.tolerances(values.subarray(0, wanted), ritz);
   const excesses = tolerances.map((tolerance, j) => residuals[j] && residuals[j] / Math.max(tolerance, floor));
   const belowRoundoff = (j: number): boolean =>
-    !scheme.restart && j > 0 && tolerances[j] < floor && keys[j] < Math.cbrt(epsilon) * keys[0];
+    !scheme.direct && j > 0 && tolerances[j] < floor && keys[j] < Math.cbrt(epsilon) * keys[0];
 
   let converged = 0;
   while (converged < wanted && excesses[converged] <= 1 && !belowRoundoff(converged)) converged++;
-  const edge = threshold ?? keys[wanted - 1];
+  // What is left to displace is the rival that would be the last of the answer.
+  const edge =
+    threshold === undefined
+      ? keys[wanted - 1]
+      : Math.max(threshold, rivals?.[count - 1 - wanted] ?? (rivals ? keys[wanted - 1] : -Infinity));
   const isGuard = (j: number) => residuals[j] <= Math.max((edge - keys[j]) / 16, floor, tolerances[wanted - 1] ?? 0);
   let guards = 0;
   while (wanted + guards < values.length && isGuard(wanted + guards)) guards++;
   const worst = Math.max(0, ...excesses.map((excess, j) => (excess > 1 ? residuals[j] : 0)));
   const dominant = converged < wanted && belowRoundoff(converged);
   const excess = Math.max(0, ...excesses);
-  return { wanted, converged, worst, excess, edge: -edge, nearFloor: false, guards, dominant };
+  const slack = Math.min(MAX_SLACK, Math.min(...tolerances) / (16 * norm) || 0);
+  return { wanted, converged, worst, excess, edge: -edge, nearFloor: false, guards, dominant, slack };
 }
 
 /** The wanted eigenvectors of S and some guard vectors, as accurate as the scheme's precision allows. */
@@ -109,55 +149,93 @@ export interface KrylovResult {
   readonly vectors: Block;
   /** The Ritz values of those that were not locked. */
   readonly values: Float64Array;
+  readonly wanted: number;
   readonly status: Status;
+}
+
+/** Paces the tests of the Ritz pairs, and the reports of them. */
+class Pace {
+  steps = 0;
+  private spent = 0;
+  private reported = { steps: 0, excess: Infinity };
+
+  constructor(
+    private readonly problem: Problem,
+    private readonly scheme: Scheme,
+  ) {}
+
+  /** Counts a step. The projected problem is solved only as often as its cost stays a part of the whole. */
+  timeToCheck(size: number): boolean {
+    const { problem, scheme } = this;
+    this.spent += scheme.blockSize * scheme.seconds + projectionSeconds(problem, scheme.blockSize, size);
+    const due = size > 1.5 * scheme.count && this.spent > CHECK_RATIO * eighSeconds(problem, Math.max(size, 50));
+    if (due) this.spent = 0;
+    return !scheme.restart && (++this.steps === FIRST_LOOK || due);
+  }
+
+  /** Whether a test ends an outer iteration. One vector restarts so often that it takes two digits to make one. */
+  endsIteration(excess: number): boolean {
+    const { reported, scheme, steps } = this;
+    const quiet = 100 * excess > reported.excess && steps - reported.steps < PATIENCE.steps;
+    if (scheme.blockSize === 1 && !scheme.restart && quiet) return false;
+    this.reported = { steps, excess };
+    return true;
+  }
 }
 
 export async function restartedLanczos(task: Task, scheme: Scheme, start: Block): Promise<KrylovResult> {
   const { problem, criterion } = task;
   const { ws, meter } = problem;
   const { blockSize, precision, count, threshold, restart } = scheme;
-  const patience = restart
-    ? Math.max(2, (PATIENCE.steps * blockSize) / (restart.basisSize - count))
-    : PATIENCE.restarts;
   const apply = (x: Block): Promise<Block> => meter.time(ws, 'filter', () => scheme.apply(x));
-  const krylov = new KrylovDecomposition(problem, apply, basisLimit(task, scheme, 0));
-  await krylov.continueFrom(startingBlock(problem, start, blockSize, precision));
+  const krylov = new KrylovDecomposition(problem, apply, basisLimit(task, scheme, 0, 0));
+  // A GPU would wait for each measure of orthogonality, and gets through a full pass in less time than that.
+  const partial = !restart && precision === 'double' && problem.machine.kind === 'cpu';
+  const begin = async (vectors: Block) => {
+    if (partial) krylov.allowSlack(MAX_SLACK);
+    await krylov.continueFrom(startingBlock(problem, vectors, blockSize, precision));
+    return { rule: stoppingRule(task, scheme), pace: new Pace(problem, scheme) };
+  };
   const found: Panel[] = [];
-  let rule = new StoppingRule(task, patience, FALL);
-  let [wanted, spent, steps] = [0, 0, 0];
+  let { rule, pace } = await begin(start);
 
-  while (!krylov.exhausted) {
+  for (let wanted = 0; !krylov.exhausted; ) {
     await krylov.expand();
     const [size, locked] = [krylov.size, widthOf(found)];
-    const full = locked + size + blockSize > basisLimit(task, scheme, wanted + locked);
-    // The projected problem is solved only as often as its cost stays a part of the whole.
-    spent += blockSize * scheme.seconds + projectionSeconds(problem, 2 * blockSize, size + locked);
-    const timeToCheck = size + locked > 1.5 * count && spent > 1.5 * eighSeconds(problem, Math.max(size, 70));
-    if (!full && !krylov.exhausted && (restart || (++steps !== FIRST_LOOK && !timeToCheck))) continue;
-    spent = 0;
+    const full = locked + size + blockSize > basisLimit(task, scheme, wanted + locked, pace.steps);
+    if (!pace.timeToCheck(size + locked) && !full && !krylov.exhausted) continue;
 
     const ritz = await meter.time(ws, 'rayleighRitz', async () => krylov.ritz(scheme.sortKey));
     const test = testRitzPairs(task, scheme, ritz, locked);
-    const { converged, guards, dominant } = test;
+    const { converged, guards, dominant, excess } = test;
     wanted = test.wanted;
+    if (partial) krylov.allowSlack(test.slack);
     // Above a threshold, the list is whole once a pair has converged below it.
-    const whole = threshold === undefined ? locked + wanted === count : guards > 0 && steps >= 2 * FIRST_LOOK;
+    const whole = threshold === undefined ? locked + wanted === count : guards > 0 && pace.steps >= 2 * FIRST_LOOK;
     const done = converged === wanted && (krylov.exhausted || (whole && (restart?.accepts?.(ritz) ?? true)));
-    const standing = { ...test, converged: locked + converged, wanted: Math.max(locked + wanted, count) };
-    let status = full || done ? rule.test(standing, done) : report(task, standing);
-    if (!status && full && (await scheme.worthGoingOn?.(test.excess * criterion.tol)) === false) status = 'abandoned';
+    const standing = {
+      ...test,
+      converged: locked + converged,
+      wanted: Math.max(locked + wanted, scheme.rivals ? 0 : count),
+    };
+    const limit = done || pace.endsIteration(excess) ? report(task, standing) : undefined;
+    let status: Status | undefined = done ? 'converged' : (limit ?? (full ? rule.judge(standing) : undefined));
+    if (!status && full && (await scheme.worthGoingOn?.(excess * criterion.tol, ritz)) === false) status = 'abandoned';
     if (status) {
-      const useful = restart?.guards ?? Math.min(guards, Math.max(blockSize, Math.ceil((wanted + locked) / 4)));
-      const kept = Math.min(size, wanted + useful);
-      if (restart) krylov.truncate(ritz, kept);
-      found.push(...(restart ? krylov.v : krylov.ritzVectors(ritz, 0, kept)));
-      ws.free(krylov.q, restart ? [] : krylov.v);
-      return { vectors: found, values: ritz.values.slice(0, kept), status };
+      const most = scheme.mostGuards ?? Math.max(LEAST_GUARDS, blockSize, Math.ceil((wanted + locked) / 4));
+      const kept = Math.min(size, wanted + (restart?.guards ?? Math.min(guards, most)));
+      // A copy has wider panels, which suit what follows, but takes more memory.
+      const inPlace = restart || kept < 3;
+      if (inPlace) krylov.truncate(ritz, kept);
+      found.push(...(inPlace ? krylov.v : krylov.ritzVectors(ritz, 0, kept)));
+      if (inPlace) krylov.v = [];
+      krylov.clear();
+      return { vectors: found, values: ritz.values.slice(0, kept), wanted, status };
     }
     if (!full && !dominant) continue;
 
     if (restart) {
-      if (await restart.shrink(krylov, ritz, converged === wanted)) rule = new StoppingRule(task, patience, FALL);
+      if (await restart.shrink(krylov, ritz, converged === wanted)) rule = stoppingRule(task, scheme);
     } else if (dominant || (await scheme.retune?.(ritz.values.subarray(converged, wanted + 1), locked + converged))) {
       // Lock what has converged, and begin again. What a locked vector lacks of a dominant eigenvector would pass for
       // a large eigenvector of its own, so it is purified first.
@@ -166,13 +244,13 @@ export async function restartedLanczos(task: Task, scheme: Scheme, start: Block)
       const rest = dominant ? [] : krylov.ritzVectors(ritz, converged, wanted);
       found.push(...vectors);
       krylov.clear(pick(ws, vectors, undefined, problem.precision));
-      await krylov.continueFrom(startingBlock(problem, rest, blockSize, precision));
+      ({ rule, pace } = await begin(rest));
       ws.free(rest);
-      [rule, steps, wanted] = [new StoppingRule(task, patience, FALL), 0, wanted - converged];
+      wanted -= converged;
     } else {
       krylov.truncate(ritz, Math.min(wanted + Math.floor((size - wanted) / 3), size - blockSize));
     }
   }
   krylov.clear();
-  return { vectors: found, values: new Float64Array(0), status: 'converged' };
+  return { vectors: found, values: new Float64Array(0), wanted: 0, status: 'converged' };
 }

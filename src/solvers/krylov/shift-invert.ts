@@ -2,6 +2,8 @@
 // the device, and each block goes to the host for its solve.
 import { pick } from '../../block/columns.ts';
 import type { Factoriser } from '../../block/factoriser.ts';
+import { type BlockMap, mapOperator } from '../../block/operator.ts';
+import { hasPolynomials } from '../../block/problem.ts';
 import { widthOf } from '../../engine/engine.ts';
 import { clip } from '../../filters/filter.ts';
 import { countingRange } from '../../spectrum/inertia.ts';
@@ -88,15 +90,28 @@ const factoriserOf = async ({ problem }: Task) => (await problem.factors?.()) as
 /** A solver keeps the shift that it started from, which serves again when it is asked to refine. */
 function shiftInvert(): Solver {
   let shift = 0;
+  let unmoved: Placement | undefined;
   return {
     check: 'inertia',
+    transform({ problem }, [lo, hi]) {
+      const { inverse, atBottom } = unmoved ?? {};
+      if (!inverse || !hasPolynomials(problem) || hi <= shift || (lo >= shift && !atBottom)) return undefined;
+      const at = (value: number): number => inverse.shrink / (value - shift);
+      const edges = (atBottom ? [hi] : [hi, lo]).map((edge) => ({ value: at(edge), side: Math.sign(edge - shift) }));
+      const image: BlockMap = (x, y) =>
+        ws.scope(async () => ws.combine(y, 1, await applyInverse(problem, inverse, x), 0));
+      const { ws } = problem;
+      return { operator: mapOperator(ws, image), seconds: inverse.seconds, at, edges };
+    },
     async solve(task, start) {
       const factoriser = await factoriserOf(task);
       const placement = await placeShift(task, factoriser);
       const first = placement.inverse;
       const basis =
         placement.count > 0 ? (await restartedLanczos(task, schemeOf(task, factoriser, placement), start)).vectors : [];
-      shift = first.shift;
+      // Only the first solve serves a certificate: an interval has its counts already, and a search has other pairs locked.
+      const plain = placement.inverse === first && task.criterion.target.kind !== 'interval' && !task.toCertify;
+      [shift, unmoved] = [first.shift, plain && !task.problem.constraint ? placement : undefined];
       const { inverse, passed = 0 } = placement;
       return polish(task, passed > 0 ? splitInverse(task.problem, first, passed, inverse) : inverse, basis);
     },
