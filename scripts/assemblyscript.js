@@ -28,7 +28,7 @@ function sourcesOf(entry) {
 
 async function compile(entry, kind) {
   const flags = kind.split('-').flatMap((word) => VARIANT_FLAGS[word].split(' '));
-  const hash = createHash('sha256').update([entry, ...flags].join());
+  const hash = createHash('sha256').update([relative(root, entry), ...flags].join());
   for (const file of sourcesOf(entry)) hash.update(readFileSync(file));
   const target = join(cache, `${hash.digest('hex').slice(0, 24)}.wasm`);
   if (!existsSync(target)) {
