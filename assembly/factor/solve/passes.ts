@@ -55,17 +55,17 @@ export function gather(solve: Solve, piece: Piece): void {
 /** Writes the solutions of the rows `first .. end)`. */
 export function scatter(solve: Solve, first: i32, end: i32): void {
   const slotOf = solve.pieces.slotOf;
-  const scaleOf = solve.pieces.scaleOf;
+  const rowScale = solve.pieces.rowScale;
   const block = solve.block;
   const x = solve.x;
   const width = solve.width;
   if (width === 1) {
-    for (let i = first; i < end; i++) block[i] = scaleOf[slotOf[i]] * x[slotOf[i]];
+    for (let i = first; i < end; i++) block[i] = rowScale[i] * x[slotOf[i]];
     return;
   }
   const step = usize(state.plan.n) << 3;
   for (let i = first; i < end; i++) {
-    const factor = scaleOf[slotOf[i]];
+    const factor = rowScale[i];
     const row = x.from(slotOf[i] * width);
     for (let from = row.address(0), to = block.address(i); from < row.address(width); from += 32, to += 4 * step) {
       store<f64>(to, factor * load<f64>(from));

@@ -51,8 +51,9 @@ export class Pieces {
   scaleOf: Doubles;
   inverse: Doubles;
   coupling: Doubles;
-  /** For each row, the slot in which its solution ends. */
+  /** For each row, the slot in which its solution ends, and a factor for that. */
   slotOf: Ints;
+  rowScale: Doubles;
 
   at(index: i32): Piece {
     return changetype<Piece>(this.table + usize(index) * offsetof<Piece>());
@@ -137,6 +138,7 @@ export function numberRows(numbering: Numbering, piece: Piece, s: i32): void {
     pieces.rowOf[slot] = state.plan.order[j];
     pieces.scaleOf[slot] = state.scale[j];
     pieces.slotOf[state.plan.order[j]] = slot;
+    pieces.rowScale[state.plan.order[j]] = state.scale[j];
   }
 }
 
@@ -220,6 +222,7 @@ export function cutIntoPieces(): Pieces {
   pieces.inverse = doubles(slots);
   pieces.coupling = doubles(slots);
   pieces.slotOf = ints(n);
+  pieces.rowScale = doubles(n);
   const numbering = filled<Numbering>(offsetof<Numbering>(), 0);
   numbering.pieces = pieces;
   numbering.latest = filled<Ints>(4 * f64(n), 0xff);

@@ -1,7 +1,7 @@
 import binary from '../../../assembly/factor/analysis/index.ts?wasm';
 import { addSparse } from '../algebra.ts';
 import type { CsrMatrix } from '../csr.ts';
-import { estimateFill, type Fill } from './estimate.ts';
+import { bandFlops, estimateFill, type Fill } from './estimate.ts';
 import { type Address, Instance } from './instance.ts';
 
 /** How to factorise the matrices of one pattern, and what that will cost if no pivot is delayed. */
@@ -79,7 +79,8 @@ export function analyse(matrix: CsrMatrix, options?: AnalysisOptions): Analysis 
   // The less the analysis costs beside what is at stake, the longer the odds that are worth it.
   const margin = maxFlops / (FLOPS_PER_MARGIN * (indices.length + 1));
   const hopeless = Math.min(Math.max(margin, LEAST_MARGIN), MOST_MARGIN) * maxFlops;
-  if (rows ** 3 / 3 > hopeless && (estimate ?? estimateFill(pattern)).flops > hopeless) return undefined;
+  const fill = estimate ?? (bandFlops(pattern) > hopeless ? estimateFill(pattern) : undefined);
+  if (fill && fill.flops > hopeless) return undefined;
   compiled ??= new WebAssembly.Module(binary());
   const matrixBytes = ROW_BYTES * rows + ENTRY_BYTES * indices.length;
   const instance = new Instance<Exports>(compiled, matrixBytes);

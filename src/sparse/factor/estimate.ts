@@ -16,6 +16,8 @@ const DISSECTION_SCALE = 1.9;
 /** Where all is near all, the widest level ends as a dense block, which costs this share of a band. */
 const DENSE_SHARE = 1 / 3;
 
+/** Such a graph's dense block has at most about this share of its vertices, and the last are the slowest to find. */
+const CORE_SHARE = 2 / 3;
 /** What L stores so that its supernodes are not tiny. */
 const ZEROS_PER_ROW = 4;
 
@@ -53,29 +55,40 @@ function peelTrees(matrix: CsrMatrix, state: Uint8Array, queue: Int32Array): num
   return queued;
 }
 
-/** Appends to the queue, which ends at `end`, the next level after `from .. end)`. Returns its new end. */
-function nextLevel(matrix: CsrMatrix, state: Uint8Array, mark: number, queue: Int32Array, from: number, end: number) {
-  const { indptr, indices } = matrix;
+/** Appends to the queue, which ends at `end`, the unmarked neighbours of vertex i. Returns its new end. */
+function visit(
+  { indptr, indices }: CsrMatrix,
+  state: Uint8Array,
+  mark: number,
+  queue: Int32Array,
+  i: number,
+  end: number,
+) {
   let queued = end;
-  for (let k = from; k < end && queued < queue.length; k++) {
-    for (let p = indptr[queue[k]], last = indptr[queue[k] + 1]; p < last; p++) {
-      const j = indices[p];
-      if (state[j] >= mark) continue;
-      state[j] = mark;
-      queue[queued++] = j;
-    }
+  for (let p = indptr[i], last = indptr[i + 1]; p < last; p++) {
+    const j = indices[p];
+    if (state[j] >= mark) continue;
+    state[j] = mark;
+    queue[queued++] = j;
   }
   return queued;
 }
 
-/** Lists in `queue` the vertices that `root` reaches, and raises them to `mark`. Returns the widths of the levels. */
-function search(matrix: CsrMatrix, state: Uint8Array, mark: number, queue: Int32Array, root: number): number[] {
+/**
+ * Lists in `queue` the vertices that `root` reaches, and raises them to `mark`. Returns the widths of the levels. It
+ * stops at `most` vertices if a few levels hold so many.
+ */
+function search(matrix: CsrMatrix, state: Uint8Array, mark: number, queue: Int32Array, root: number, most: number) {
   const widths = [];
   state[root] = mark;
   queue[0] = root;
-  for (let from = 0, end = 1; from < end; ) {
-    widths.push(end - from);
-    [from, end] = [end, nextLevel(matrix, state, mark, queue, from, end)];
+  for (let k = 0, levelEnd = 0, end = 1; k < end; k++) {
+    if (k === levelEnd) {
+      widths.push(end - k);
+      levelEnd = end;
+    }
+    end = visit(matrix, state, mark, queue, queue[k], end);
+    if (end > most && widths.length < FEW_LEVELS) return [...widths, end - levelEnd];
   }
   return widths;
 }
@@ -96,6 +109,13 @@ function fillOfLevels(widths: number[]): Fill {
   return { flops: share * flops, entries: share * entries };
 }
 
+/** The work of eliminating the rows as they are numbered, within their band. No entry is read but each row's first. */
+export function bandFlops({ rows, indptr, indices }: CsrMatrix): number {
+  let flops = 0;
+  for (let i = 0; i < rows; i++) if (indptr[i] < indptr[i + 1]) flops += Math.max(0, i - indices[indptr[i]]) ** 2;
+  return flops;
+}
+
 /**
  * Predicts what `analyse` would find, in the time of a few products with the matrix. On meshes it is good to a factor
  * of about 3. It errs high, and may do so by far, on a graph whose hubs or few long edges shorten all paths.
@@ -103,25 +123,26 @@ function fillOfLevels(widths: number[]): Fill {
 export function estimateFill(matrix: CsrMatrix): Fill {
   const { rows, indptr } = matrix;
   const state = new Uint8Array(rows);
-  const room = new Int32Array(rows);
-  const peeled = peelTrees(matrix, state, room);
+  const queue = new Int32Array(rows);
+  const peeled = peelTrees(matrix, state, queue);
   let dense = 0;
   for (let i = 0, most = DENSE_ROW * Math.sqrt(rows); i < rows; i++) {
     if (indptr[i + 1] - indptr[i] <= most || state[i] === DONE) continue;
     state[i] = DONE;
     dense++;
   }
-  const queue = room.subarray(0, rows - peeled - dense);
+  const most = CORE_SHARE * (rows - peeled - dense);
   let flops = dense ** 3 / 3;
   let entries = dense ** 2 / 2;
   for (let root = 0; root < rows; root++) {
     if (state[root] !== UNSEEN) continue;
-    let widths = search(matrix, state, SEEN, queue, root);
-    const farthest = queue[widths.reduce((sum, width) => sum + width) - 1];
-    if (widths.length > FEW_LEVELS) widths = search(matrix, state, DONE, queue, farthest);
+    let widths = search(matrix, state, SEEN, queue, root, most);
+    const reached = widths.reduce((sum, width) => sum + width);
+    if (widths.length > FEW_LEVELS) widths = search(matrix, state, DONE, queue, queue[reached - 1], rows);
     const fill = fillOfLevels(widths);
     flops += fill.flops;
     entries += fill.entries;
+    if (reached > most && widths.length <= FEW_LEVELS) break;
   }
   // L holds the lower triangle at the least, and its columns cost least if they are all as long.
   entries = Math.max(entries, (indptr[rows] + rows) / 2) + ZEROS_PER_ROW * rows;
