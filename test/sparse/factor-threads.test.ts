@@ -49,7 +49,7 @@ test.each([[[120]], [[12, 10]], [[10, 12]]])(
 test.each([1, 3])('%i threads start again when they outgrow their memory', async (threads) => {
   const sides = [21, 22, 23];
   const a = gridLaplacian(sides);
-  const analysis = { ...analyse(a), bytes: 1e6, inertiaBytes: 1e5 };
+  const analysis = { ...analyse(a), bytes: 4e5, inertiaBytes: 1e5 };
   const factor = await factorise(a, analysis, undefined, { shift: 1, threads });
   expect(factor.inertia).toEqual(signs(gridEigenvalues(sides), 1));
   expect(backwardError(shifted(a, 1), factor)).toBeLessThan(1e-12);

@@ -52,6 +52,8 @@ const FLOPS_PER_ENTRY = 500;
 const FLOPS_PER_START = 3e7;
 /** Room over the prediction, for delayed pivots and for holes. Pages that are never touched cost nothing. */
 const SLACK = 1.5;
+/** A small factor gets more: with zeros all along the diagonal, delays triple its size. */
+const [SMALL_SLACK, SMALL_BYTES] = [4, 2 ** 28];
 
 function requireFit(a: CsrMatrix, analysis: Analysis, { mass = a }: Shift): void {
   for (const { rows, imag } of [a, mass]) {
@@ -97,8 +99,9 @@ async function withRoom<T>(
 ): Promise<T> {
   let team = Math.min(usableThreads(threads), worthwhileThreads(analysis));
   claim(bytes, () => {});
+  const slack = Math.max(SLACK, Math.min(SMALL_SLACK, SMALL_BYTES / bytes));
   // Subtrees that run at once hold their updates at once.
-  for (let room = SLACK * bytes + (team > 1 ? 2 * analysis.inertiaBytes : 0); ; room *= 2) {
+  for (let room = slack * bytes + (team > 1 ? 2 * analysis.inertiaBytes : 0); ; room *= 2) {
     try {
       return await work(await Arena.open(room, team));
     } catch (error) {
