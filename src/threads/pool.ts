@@ -5,7 +5,10 @@ import { later, startThread } from '#host/threads';
 /** The control block of assembly/threads/team.ts has room for this many. */
 const MAX_THREADS = 256;
 
-/** The words of a worker's bell: the rings so far, the crew that rang last, and whether the worker sleeps and has started. */
+/**
+ * The words of a worker's bell: the rings so far, the crew that rang last, and whether the worker sleeps and has
+ * started.
+ */
 const [RINGS, CREW, ASLEEP, READY] = [0, 1, 2, 3];
 /** How often a worker polls its bell before it sleeps: from some microseconds to some hundreds. */
 const [MIN_SPINS, MAX_SPINS] = [2 ** 10, 2 ** 16];

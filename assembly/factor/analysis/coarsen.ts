@@ -41,7 +41,9 @@ export function match(graph: WeightedGraph): Ints {
   return mate;
 }
 
-/** Appends the edges of v to those of its coarse vertex, the last so far, which end at `edges`. Returns their new end. */
+/**
+ * Appends the edges of v to those of its coarse vertex, the last so far, which end at `edges`. Returns their new end.
+ */
 export function mergeEdges(
   graph: WeightedGraph,
   v: i32,

@@ -9,7 +9,9 @@ import { ints, mark, nones, release, zeros } from './memory';
 import { refine, SEPARATOR } from './refine';
 
 const MAX_DEPTH = 6;
-/** The first separators share this stage. Minimum degree then takes those of a long body from its ends, a sixth cheaper. */
+/**
+ * The first separators share this stage. Minimum degree then takes those of a long body from its ends, a sixth cheaper.
+ */
 const LAST_STAGE = 3;
 const SMALLEST_PIECE = 200;
 const COARSEST_ORDER = 100;

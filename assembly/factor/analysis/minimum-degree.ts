@@ -1,6 +1,6 @@
 // Approximate minimum degree (Amestoy, Davis and Duff, 1996), on the quotient graph: an eliminated variable becomes an
-// element, which stands for the clique of its neighbours, so the fill is never stored. The pivot is chosen by approximate
-// mean fill (Rothberg and Eisenstat, 1998), which on meshes saves a tenth to a half of the flops.
+// element, which stands for the clique of its neighbours, so the fill is never stored. The pivot is chosen by
+// approximate mean fill (Rothberg and Eisenstat, 1998), which on meshes saves a tenth to a half of the flops.
 
 import { copyInts, Ints, NO_INTS, NONE } from '../arrays';
 import { denseFlops } from '../plan';
@@ -45,7 +45,9 @@ let sparseVertices = 0;
 /** The weight of the vertices that are neither eliminated nor dense. */
 let rowsLeft = 0;
 
-/** The root of the fill for each of a variable's `own` rows, if `clique` of its `external` neighbours are tied already. */
+/**
+ * The root of the fill for each of a variable's `own` rows, if `clique` of its `external` neighbours are tied already.
+ */
 function scoreOf(external: f64, clique: f64, own: f64): i32 {
   const fill = external * (external - 1) - clique * (clique - 1);
   return fill > 0 ? i32(sqrt(fill / own)) : 0;

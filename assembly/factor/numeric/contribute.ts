@@ -1,5 +1,5 @@
-// Forms the update that a front leaves for its parent: -L D L^T in one deep product, and then, while a block is still in
-// the cache, the children's entries that belong in it.
+// Forms the update that a front leaves for its parent: -L D L^T in one deep product, and then, while a block is still
+// in the cache, the children's entries that belong in it.
 import { multiplyStrips, OVERWRITE } from '../../dense/gemm';
 import { addProduct } from '../../dense/memory';
 import { NONE, padded } from '../arrays';

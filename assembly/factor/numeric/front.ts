@@ -37,7 +37,9 @@ export class Front {
   eliminated: i32;
   /** A pivot of at most this counts as zero. */
   tolerance: f64;
-  /** The summed columns from the diagonal down, each with at least four zeros after it. Once eliminated, those of -L. */
+  /**
+   * The summed columns from the diagonal down, each with at least four zeros after it. Once eliminated, those of -L.
+   */
   values: Doubles;
   ld: i32;
   variables: Ints;
@@ -107,7 +109,9 @@ export class Update {
   growth: Doubles;
   values: Doubles;
 
-  /** Column j, indexed by row. Columns are stored in fours, from the top of their diagonal tile to a whole last tile. */
+  /**
+   * Column j, indexed by row. Columns are stored in fours, from the top of their diagonal tile to a whole last tile.
+   */
   column(j: i32): Doubles {
     const rows = padded(this.size);
     const top = j & ~3;

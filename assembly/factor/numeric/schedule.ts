@@ -1,5 +1,5 @@
-// The order of the work. First the threads take whole subtrees, the heaviest first; then they share the products of each
-// front above those. Every entry is summed in the same order either way, so the bits do not depend on the threads.
+// The order of the work. First the threads take whole subtrees, the heaviest first; then they share the products of
+// each front above those. Every entry is summed in the same order either way, so the bits do not depend on the threads.
 import { filled, ints } from '../arena';
 import { Doubles, Ints, NONE, sortDescending } from '../arrays';
 import { denseFlops } from '../plan';
@@ -12,7 +12,10 @@ import { eliminatePanel, isEliminated } from './panel';
 
 /** What the smallest front costs. */
 const FRONT_FLOPS: f64 = 5000;
-/** A subtree has at most and at least these parts of a thread's work. More of them balance better, but hold more updates. */
+/**
+ * A subtree has at most and at least these parts of a thread's work. More of them balance better, but hold more
+ * updates.
+ */
 const LARGEST_SHARE = 0.3;
 const SMALLEST_SHARE = 0.004;
 /** The fronts of different threads lie this far apart. */

@@ -1,5 +1,5 @@
-// The matrix as the factorisation reads it: shifted, in variables, and from the diagonal down. The host hands over a few
-// rows at a time, so that no whole copy of it is ever made.
+// The matrix as the factorisation reads it: shifted, in variables, and from the diagonal down. The host hands over a
+// few rows at a time, so that no whole copy of it is ever made.
 import { doubles, ints } from '../arena';
 import { Doubles, Ints, NO_INTS, NONE } from '../arrays';
 import { state } from '../state';

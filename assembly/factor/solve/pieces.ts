@@ -46,7 +46,9 @@ export class Pieces {
   /** The passes by urgency: 2 k is piece k's forward one, and 2 k + 1 its backward one. Each follows those it needs. */
   passes: Ints;
   slots: i32;
-  /** For each slot: the row of the right-hand side that it starts from and a factor for that, which may be 0; and D^-1. */
+  /**
+   * For each slot: the row of the right-hand side that it starts from and a factor for that, which may be 0; and D^-1.
+   */
   rowOf: Ints;
   scaleOf: Doubles;
   inverse: Doubles;

@@ -4,7 +4,9 @@ import { addProduct, sumLanes } from '../../dense/memory';
 import { Doubles, padded } from '../arrays';
 import { Columns, TILE_BYTES } from '../numeric/columns';
 
-/** One core reads four distant streams from memory half as fast again as one, if each has at least this many entries. */
+/**
+ * One core reads four distant streams from memory half as fast again as one, if each has at least this many entries.
+ */
 const LEAST_STREAM = 512;
 
 /** The strips in each of four streams, which are the last of the rectangle; or 0 if it is too small for that. */

@@ -34,7 +34,9 @@ const SLOT_BYTES = 64;
 /** The most right-hand sides for one pass over L. A factor has room for two copies of them. */
 export const SOLVE_WIDTH = 8;
 
-/** `estimateFill` errs by less than the first of these on a mesh, and was seen to err by nearly the second on a network. */
+/**
+ * `estimateFill` errs by less than the first of these on a mesh, and was seen to err by nearly the second on a network.
+ */
 const [LEAST_MARGIN, MOST_MARGIN] = [30, 1000];
 /** Between them, an estimate must pass the limit by one factor for each so many flops that it allows for an entry. */
 const FLOPS_PER_MARGIN = 40;
