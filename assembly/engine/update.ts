@@ -1,9 +1,9 @@
 // Y = alpha X C + beta Y, with ranges of rows as the tasks. For the wide panels of Y, `pack` first lays alpha C out in
 // strips, each two vectors of Y wide, in Y's precision. The one-column panels take their coefficients from C itself.
 import { Block, Panel } from './panel';
-import { loadAs, madd, scale, sumLanes } from './simd';
+import { loadPair, madd, scale, storePair } from './simd';
 import { addStrip } from './strip';
-import { addFour, COMBINATION_BYTES, Combination, copy } from './vectors';
+import { addFour, addTwo, COMBINATION_BYTES, Combination, copy } from './vectors';
 
 /** The one-column panels of X that are interleaved in the scratch at a time, to meet a wide panel of Y. */
 const INTERLEAVED: usize = 8;
@@ -102,20 +102,41 @@ function addToPanels<T, X>(job: UpdateJob, first: usize, rows: usize, scratch: u
   }
 }
 
-/** Adds a wide panel of X, times its part of column j of C, to the column at `y`. `c` is room for that part. */
+/** Adds the sums of the lanes of two vectors to two neighbouring numbers. */
+function addLanes<T>(y: usize, first: v128, second: v128): void {
+  const sums = f64x2.add(f64x2.shuffle(first, second, 0, 2), f64x2.shuffle(first, second, 1, 3));
+  storePair<T>(y, f64x2.add(loadPair<T>(y), sums));
+}
+
+/** Adds a wide panel of X, times its part of column j of C, to the column at `y`. `c` is room for that part in f64. */
 function addPanel<T, X>(job: UpdateJob, x: Panel, j: usize, y: usize, first: usize, rows: usize, c: usize): void {
-  const lanes = 16 / sizeof<T>();
-  const cols = x.cols;
-  const vectors = cols / lanes;
-  for (let k: usize = 0; k < cols; k++) store<T>(c + k * sizeof<T>(), job.coefficient(x.offset + k, j) as T);
-  for (let row = x.row(first); rows; rows--, row += x.stride, y += sizeof<T>()) {
-    let s = f32x4.splat(0);
-    for (let k: usize = 0; k < vectors; k++)
-      s = madd<T>(s, loadAs<T, X>(row + k * lanes * sizeof<X>()), v128.load(c + 16 * k));
-    let sum = sumLanes<T>(s);
-    for (let k = vectors * lanes; k < cols; k++)
-      sum += f64(load<X>(row + k * sizeof<X>())) * f64(load<T>(c + k * sizeof<T>()));
-    store<T>(y, (f64(load<T>(y)) + sum) as T);
+  const stride = x.stride;
+  const odd = x.cols & 1;
+  const pairsEnd = c + 8 * (x.cols - odd);
+  for (let k: usize = 0; k < x.cols; k++) store<f64>(c + 8 * k, job.coefficient(x.offset + k, j));
+  for (let row = x.row(first); rows; rows -= 4, row += 4 * stride, y += 4 * sizeof<T>()) {
+    let s0 = f64x2.splat(0),
+      s1 = s0,
+      s2 = s0,
+      s3 = s0;
+    let from = row;
+    for (let at = c; at !== pairsEnd; at += 16, from += 2 * sizeof<X>()) {
+      const pair = v128.load(at);
+      s0 = madd<f64>(s0, pair, loadPair<X>(from));
+      s1 = madd<f64>(s1, pair, loadPair<X>(from + stride));
+      s2 = madd<f64>(s2, pair, loadPair<X>(from + 2 * stride));
+      s3 = madd<f64>(s3, pair, loadPair<X>(from + 3 * stride));
+    }
+    if (odd) {
+      // The padding beside the last column may hold anything, so it is not loaded.
+      const last = v128.load64_zero(pairsEnd);
+      s0 = madd<f64>(s0, last, f64x2.splat(f64(load<X>(from))));
+      s1 = madd<f64>(s1, last, f64x2.splat(f64(load<X>(from + stride))));
+      s2 = madd<f64>(s2, last, f64x2.splat(f64(load<X>(from + 2 * stride))));
+      s3 = madd<f64>(s3, last, f64x2.splat(f64(load<X>(from + 3 * stride))));
+    }
+    addLanes<T>(y, s0, s1);
+    addLanes<T>(y + 2 * sizeof<T>(), s2, s3);
   }
 }
 
@@ -144,6 +165,7 @@ function addToColumns<T, X>(
       }
     }
     if (used && z) addFour<T, X, T>(terms, y, z, rows);
+    else if (used && columns <= 2) addTwo<T, X>(terms, y, rows);
     else if (used) addFour<T, X, void>(terms, y, 0, rows);
     else if (columns === 0 && load<f64>(job.factors) !== 0) {
       addPanel<T, X>(job, x, j, y, first, rows, scratch);

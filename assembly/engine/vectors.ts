@@ -144,6 +144,19 @@ export function addFour<T, X, Second>(terms: Combination, y: usize, z: usize, ro
   }
 }
 
+/** The same for the first two columns alone, as in a three-term recurrence. */
+export function addTwo<T, X>(terms: Combination, y: usize, rows: usize): void {
+  const a0 = terms.coefficient<T>(0, 0);
+  const a1 = terms.coefficient<T>(1, 0);
+  const step: usize = (32 * sizeof<X>()) / sizeof<T>();
+  const last = y + rows * sizeof<T>() - 16;
+  for (let x0 = terms.x0, x1 = terms.x1; y <= last; y += 32, x0 += step, x1 += step) {
+    v128.store(y, madd<T>(madd<T>(v128.load(y), a0, loadAs<T, X>(x0)), a1, loadAs<T, X>(x1)));
+    if (sizeof<T>() === 4 && y === last) break;
+    v128.store(y, madd<T>(madd<T>(v128.load(y, 16), a0, loadNextAs<T, X>(x0)), a1, loadNextAs<T, X>(x1)), 16);
+  }
+}
+
 function sumOfFour<T>(s: v128, a: v128, u: v128, b: v128, v: v128, c: v128, w: v128, d: v128, x: v128): v128 {
   return madd<T>(madd<T>(madd<T>(madd<T>(s, a, u), b, v), c, w), d, x);
 }

@@ -23,7 +23,7 @@ const PAIRS = [
   [67, [8, 3, 13], [12, 7]],
   [1031, [32, 2], [5, 32]],
   [530, Array(20).fill(4), [4]],
-  [2063, [...Array(9).fill(1), 6, 1], [1, 1, 1, 5]],
+  [2063, [...Array(9).fill(1), 7, 1, 1], [1, 1, 1, 5]],
   [2063, Array(7).fill(1), [1]],
   [5, [], [3]],
   [5, [3], []],
@@ -118,6 +118,7 @@ describe.each(SETTINGS)('products on %s in %s', (backend, precision) => {
     [1031, [8, 3, 13], 24],
     [1031, [8, 3, 13], 14],
     [1031, [1, 1, 1, 1, 1, 3], 3],
+    [67, [1], 1],
     [5, [3], 0],
   ])('rotate takes over %i rows in panels %j, and leaves %i columns', (rows, widths, cols) =>
     inWorkspace(backend, async (workspace) => {

@@ -72,6 +72,10 @@ export class CpuWorkspace extends Workspace {
   }
 
   override rotate([...x]: CpuBlock, c: Dense): CpuBlock {
+    if (c.data.length === 1) {
+      this.combine(x, c.data[0], x, 0);
+      return x;
+    }
     const kept = withOffsets(x).flatMap(({ panel, offset }) => (offset + panel.cols <= c.cols ? [panel] : []));
     const y =
       x.length > 0 ? [...kept, ...(this.block(x[0].rows, c.cols - widthOf(kept), x[0].precision) as CpuBlock)] : [];
