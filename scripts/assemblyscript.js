@@ -42,10 +42,12 @@ async function compile(entry, kind) {
   return readFileSync(target);
 }
 
-/** A module that gives the binary. It decodes with a loop, which is twice as fast as `Uint8Array.from`. */
+/** A module that gives the binary. Without Node's decoder it takes a loop, twice as fast as `Uint8Array.from`. */
 function moduleOf(binary) {
   return `export default () => {
-    const text = atob('${binary.toString('base64')}');
+    const encoded = '${binary.toString('base64')}';
+    if (globalThis.Buffer) return globalThis.Buffer.from(encoded, 'base64');
+    const text = atob(encoded);
     const bytes = new Uint8Array(text.length);
     for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
     return bytes;

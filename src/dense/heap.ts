@@ -64,8 +64,8 @@ const PAGE_BYTES = 2 ** 16;
 const MAX_BYTES = 2 ** 32 - PAGE_BYTES;
 /** Room for the packing scratch of `gemm`, which lies at address 0, and for aligning each array. */
 const OVERHEAD_BYTES = 2 ** 21;
-/** The size of the heap that is kept between calls. Pages that are never touched cost nothing. */
-const RESIDENT_BYTES = 2 ** 25;
+/** The size of the heap that is kept between calls. At twice this, V8 answers its creation with a full collection. */
+const RESIDENT_BYTES = 2 ** 24;
 
 let compiled: WebAssembly.Module | undefined;
 let resident: Heap | undefined;
