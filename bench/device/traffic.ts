@@ -41,12 +41,13 @@ export function bytesMoved(shader: Shader, bindings: readonly Binding[], params?
     const [quads, stride] = [field(`${name}_quads`), field(`${name}_stride`)];
     moved.set(buffer, Math.max(moved.get(buffer) ?? 0, passes * bytes * (quads && stride ? quads / stride : 1)));
   }
-  // Long rows that are dispatched apart touch few rows of the panels.
+  // A gather reads no more than it writes, and long rows that are dispatched apart touch few rows of the panels.
   const limit = (variable: string, bytes: number) => {
     const { buffer } = bindings[variables.findIndex(({ name }) => name === variable)];
     moved.set(buffer, Math.min(moved.get(buffer) ?? 0, bytes));
   };
   const rowBytes = (field('quads') ?? 0) * (shader.name.endsWith('double') ? 32 : 16);
+  if (shader.name.startsWith('gather')) limit('x', moved.get(bindings[2].buffer) ?? 0);
   if (shader.name.startsWith('fold')) limit('y', 2 * (field('rows') ?? 0) * rowBytes);
   if (shader.name.startsWith('recur')) limit('x', (bindings[2].bytes / 8 + (field('rows') ?? 0)) * rowBytes);
   return [...moved.values()].reduce((sum, bytes) => sum + bytes, 0);

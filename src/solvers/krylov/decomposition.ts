@@ -1,5 +1,5 @@
 // The one Krylov basis. It knows an inner product and an operator, and nothing of what eigenvalues are wanted.
-import { rotate } from '../../block/columns.ts';
+import { pick, rotate } from '../../block/columns.ts';
 import { addBelow, blockQR, orthonormalise } from '../../block/orthonormalise.ts';
 import { deflate, lock, type Space } from '../../block/problem.ts';
 import { eigh } from '../../dense/eigh.ts';
@@ -7,7 +7,9 @@ import type { Dense } from '../../dense/matrix.ts';
 import { at, column, place, range, selectColumns, submatrix, tabulate, transpose, zeros } from '../../dense/matrix.ts';
 import { multiply, multiplyTransposed } from '../../dense/multiply.ts';
 import { norm } from '../../dense/vector.ts';
-import { type Block, widthOf, withOffsets } from '../../engine/engine.ts';
+import { type Block, type Small, widthOf, withOffsets } from '../../engine/engine.ts';
+import { MAX_CHOLESKY } from '../../engine/workspace.ts';
+import { coefficientsOf, type Rounds, recordStep } from './deferred.ts';
 import { PartialOrthogonaliser } from './partial.ts';
 
 /** Ritz pairs of S. The vectors are V times `coefficients`, and their residuals are Q times `tails`. */
@@ -43,6 +45,10 @@ export class KrylovDecomposition {
   /** False while Q is a block of the caller's choosing, whose B the next step will find. */
   private measured = true;
   private partial?: PartialOrthogonaliser;
+  /** The steps whose coefficients are still on the device, each with `size` and `coupled` as they were before it. */
+  private readonly deferred: { size: number; coupled: number; rounds: Rounds<Small> }[] = [];
+  /** Once a deferred step has broken down, so may the next, and each time the products after it are lost. */
+  private brokeDown = false;
   private space: Space;
 
   /** `apply` gives S X as a new block. V is expected to reach `capacity` columns. */
@@ -94,10 +100,57 @@ export class KrylovDecomposition {
         ? { q: local.q, r: local.r, h: zeros(end, local.h.cols) }
         : await blockQR(space, w, v, local ? [] : recent);
     if (local) addBelow(h, local.h);
+    this.storeStep(h, r);
+    [this.v, this.q, this.coupled] = [v, q, size];
+  }
+
+  /** The same for a symmetric S, but where it can, without a readback. H is then unknown until `settle`. */
+  async expandDeferred(): Promise<void> {
+    const { space, size, coupled } = this;
+    const { ws } = space;
+    const [width, end] = [widthOf(this.q), size + widthOf(this.q)];
+    if (this.brokeDown || width > MAX_CHOLESKY || end + 2 * width > space.dimension) {
+      await this.settle();
+      return this.exhausted ? undefined : this.expand();
+    }
+    const w = await this.apply(this.q);
+    const v = ws.append(this.v, this.q, this.capacity);
+    const recent = coupled > 0 ? pick(ws, v, range(coupled, end)) : v;
+    this.deferred.push({ size, coupled, rounds: await recordStep(space, w, v, recent) });
+    if (recent !== v) ws.free(recent);
+    [this.v, this.q, this.coupled] = [v, w, size];
+  }
+
+  /** Reads the coefficients of the deferred steps. If one broke down, it and those after it are taken again. */
+  async settle(): Promise<void> {
+    const { ws } = this.space;
+    const steps = this.deferred.splice(0);
+    const smalls = steps.flatMap(({ rounds }) => rounds);
+    const read = steps.length > 0 ? await ws.read(...smalls) : [];
+    ws.free(...smalls);
+    for (const { size, coupled, rounds } of steps) {
+      const step = coefficientsOf(read.splice(0, rounds.length) as Rounds<Dense>);
+      if (!step) return this.repeatFrom(size, coupled);
+      this.storeStep(step.h, step.r);
+    }
+  }
+
+  private async repeatFrom(size: number, coupled: number): Promise<void> {
+    const { ws } = this.space;
+    const [end, width] = [this.size, widthOf(this.q)];
+    const [v, q] = [pick(ws, this.v, range(0, size)), pick(ws, this.v, range(size, size + width))];
+    ws.free(this.v, this.q);
+    [this.v, this.q, this.coupled, this.brokeDown] = [v, q, coupled, true];
+    while (this.size < end && !this.exhausted) await this.expand();
+  }
+
+  /** Adds the columns of H and B that a step has measured. */
+  private storeStep(h: Dense, r: Dense): void {
+    const size = h.rows - h.cols;
     this.store(0, size, h);
-    this.store(end, size, r);
+    this.store(h.rows, size, r);
     if (!this.measured) this.store(size, 0, transpose(submatrix(h, 0, 0, size, h.cols)));
-    [this.v, this.q, this.coupled, this.measured] = [v, q, size, true];
+    this.measured = true;
   }
 
   /** [H B^T; B 0] for a symmetric S. It is read from below the diagonal, where rounding has left the zeros alone. */
@@ -145,6 +198,7 @@ export class KrylovDecomposition {
   clear(eigenvectors: Block = []): void {
     this.space.ws.free(this.v, this.q);
     this.partial?.free();
+    this.brokeDown = false;
     [this.v, this.q, this.partial, this.space] = [[], [], undefined, lock(this.space, eigenvectors)];
     this.replace(zeros(0, 0));
   }

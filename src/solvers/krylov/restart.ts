@@ -1,6 +1,6 @@
 // The one loop of the restarted Lanczos methods: expand, test the Ritz pairs, restart. A method is a scheme for it.
 import { padded, pick, rotate } from '../../block/columns.ts';
-import { epsilonOf, type Problem } from '../../block/problem.ts';
+import { epsilonOf, type Problem, waitsAreFree } from '../../block/problem.ts';
 import { blockBytes, eighSeconds, projectionSeconds } from '../../cost/model.ts';
 import { tabulate } from '../../dense/matrix.ts';
 import { type Block, type Panel, type Precision, widthOf } from '../../engine/engine.ts';
@@ -191,6 +191,8 @@ export async function restartedLanczos(task: Task, scheme: Scheme, start: Block)
   const krylov = new KrylovDecomposition(problem, apply, basisLimit(task, scheme, 0, 0));
   // A GPU would wait for each measure of orthogonality, and gets through a full pass in less time than that.
   const partial = !restart && precision === 'double' && problem.machine.kind === 'cpu';
+  // An emulated one would lose more by a second Cholesky-QR than by the wait.
+  const deferred = problem.machine.kind === 'hardware' && !waitsAreFree(problem);
   const begin = async (vectors: Block) => {
     if (partial) krylov.allowSlack(MAX_SLACK);
     await krylov.continueFrom(startingBlock(problem, vectors, blockSize, precision));
@@ -200,11 +202,13 @@ export async function restartedLanczos(task: Task, scheme: Scheme, start: Block)
   let { rule, pace } = await begin(start);
 
   for (let wanted = 0; !krylov.exhausted; ) {
-    await krylov.expand();
-    const [size, locked] = [krylov.size, widthOf(found)];
-    const full = locked + size + blockSize > basisLimit(task, scheme, wanted + locked, pace.steps);
-    if (!pace.timeToCheck(size + locked) && !full && !krylov.exhausted) continue;
+    await (deferred ? krylov.expandDeferred() : krylov.expand());
+    const locked = widthOf(found);
+    const full = locked + krylov.size + blockSize > basisLimit(task, scheme, wanted + locked, pace.steps);
+    if (!pace.timeToCheck(krylov.size + locked) && !full && !krylov.exhausted) continue;
 
+    await krylov.settle();
+    const { size } = krylov;
     const ritz = await meter.time(ws, 'rayleighRitz', async () => krylov.ritz(scheme.sortKey));
     const test = testRitzPairs(task, scheme, ritz, locked);
     const { converged, guards, dominant, excess } = test;
