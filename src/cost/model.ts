@@ -9,6 +9,10 @@ export interface Machine {
   /** Of sparse products, and of Gram matrices and updates, on the engine. */
   readonly sparseRate: number;
   readonly denseRate: number;
+  /** What moving one row of a vector adds to a product, in operations at `sparseRate`. */
+  readonly rowFlops: number;
+  /** The seconds that launching a kernel takes, however little it does. */
+  readonly launchSeconds: number;
   /** Of factorisations, on the host. */
   readonly hostRate: number;
   /** The precision to iterate in, where single is accurate enough. */
@@ -25,8 +29,22 @@ export interface Size {
 
 /** Measured on two cores of an EPYC. */
 const CPU = { sparseRate: 12e9, denseRate: 24e9, hostRate: 8e9 };
-/** A model of a desktop GPU, of 450 GB/s and 15 TFLOP/s. */
-const GPU = { sparseRate: 480e9, denseRate: 7.7e12 };
+/**
+ * The desktop GPU that bench/device models. A product is bound by 315 GB/s: an entry's 8 bytes serve 32 columns, which
+ * makes 8 operations a byte, and a row of a column moves 16 bytes. The dense rate is that of subspace iteration's mix of
+ * both precisions. A launch takes the host longer than the device.
+ */
+const GPU = { sparseRate: 8 * 315e9, rowFlops: 8 * 16, denseRate: 1.5e12, launchSeconds: 20e-6 };
+/**
+ * Block Lanczos on a GPU: the columns of a block, the launches of a step besides its filter's, and how much slower than
+ * those rates it gets through the matrix, through vectors and through its basis.
+ */
+const GPU_LANCZOS = {
+  columns: 8,
+  launches: 16,
+  single: { matrix: 4, vectors: 1, basis: 1.2 },
+  double: { matrix: 6, vectors: 2, basis: 4.5 },
+};
 /** Speed grows as this power of the threads: two are 1.62 times as fast as one. */
 const THREAD_SCALING = 0.7;
 
@@ -39,6 +57,8 @@ export function machineOf(kind: Machine['kind'], threads: number): Machine {
     kind,
     threads,
     ...host,
+    rowFlops: 0,
+    launchSeconds: 0,
     ...(kind === 'hardware' && GPU),
     fastPrecision: kind === 'cpu' ? 'double' : 'single',
   };
@@ -49,8 +69,16 @@ export const productFlops = (rows: number, nonzeros: number): number => 2 * nonz
 /** A product by the caller's own code, with its trip through the host, is taken to cost as 200 entries a row do. */
 export const callbackFlops = (rows: number): number => 400 * rows;
 
-export const productSeconds = ({ machine, flops }: Size, columns: number): number =>
-  (columns * flops) / machine.sparseRate;
+export const productSeconds = ({ machine, rows, flops }: Size, columns: number): number =>
+  (columns * (flops + machine.rowFlops * rows)) / machine.sparseRate;
+
+/** A polynomial filter on a block. */
+const filterSeconds = (size: Size, columns: number, degree: number): number =>
+  degree * (size.machine.launchSeconds + productSeconds(size, columns));
+
+/** Chebyshev moments up to a degree. A step gives two, by a product and two sums of two stages. */
+export const momentSeconds = (size: Size, columns: number, degree: number): number =>
+  (degree / 2) * (5 * size.machine.launchSeconds + productSeconds(size, columns));
 
 /** One pass of Gram-Schmidt, on `columns` vectors against a basis. */
 export const projectionSeconds = ({ machine, rows }: Size, columns: number, basis: number): number =>
@@ -74,15 +102,45 @@ export const eighSeconds = ({ machine }: Size, order: number): number => (13 * o
 
 /** A pass of subspace iteration: a filter, then Cholesky-QR and Rayleigh-Ritz. */
 export const subspaceSeconds = (size: Size, columns: number, degree: number): number =>
-  productSeconds(size, columns * degree) + 3 * projectionSeconds(size, columns, columns) + eighSeconds(size, columns);
+  filterSeconds(size, columns, degree) + 3 * projectionSeconds(size, columns, columns) + eighSeconds(size, columns);
+
+/** What one column of block Lanczos costs: for each degree of its filter, for each vector of its basis, and besides. */
+export function lanczosColumnSeconds(size: Size, precision: Precision) {
+  const { machine, rows, flops } = size;
+  const projection = projectionSeconds(size, 1, 1);
+  if (machine.kind !== 'hardware') return { product: productSeconds(size, 1), projection, step: 0 };
+  const { columns, launches } = GPU_LANCZOS;
+  const { matrix, vectors, basis } = GPU_LANCZOS[precision];
+  const launch = machine.launchSeconds / columns;
+  const product = launch + (matrix * flops + vectors * machine.rowFlops * rows) / machine.sparseRate;
+  return { product, projection: basis * projection, step: launches * launch };
+}
 
 /** Lanczos on a filter, without a restart, and with the projected problem solved about twice. */
-export const lanczosSeconds = (size: Size, steps: number, degree: number): number =>
-  productSeconds(size, steps * degree) + projectionSeconds(size, steps, steps) + 2 * eighSeconds(size, steps);
+export function lanczosSeconds(size: Size, steps: number, degree: number, precision: Precision = 'double'): number {
+  const { product, projection, step } = lanczosColumnSeconds(size, precision);
+  return steps * (degree * product + steps * projection + step) + 2 * eighSeconds(size, steps);
+}
 
 /** The degree of a filter at which Lanczos for k pairs is fastest: products then cost six passes over its basis. */
-export const balancedDegree = (size: Size, k: number): number =>
-  Math.floor((6 * projectionSeconds(size, 1, 2 * k + 40)) / productSeconds(size, 1));
+export function balancedDegree(size: Size, k: number, precision: Precision = 'double'): number {
+  const { product, projection, step } = lanczosColumnSeconds(size, precision);
+  return Math.floor((6 * ((2 * k + 40) * projection + step)) / product);
+}
+
+/**
+ * Counted on grids, graphs and molecules: subspace iteration takes so many passes. Lanczos takes so many steps for each
+ * of its columns, and `saving` times fewer products for a wide block, or half of that for one of `narrow` columns.
+ */
+const RIVALS = { passes: 4, steps: 3, saving: 2.8, narrow: 16 };
+
+/** The time of Lanczos over that of subspace iteration, for work that the latter does with this total degree. */
+export function lanczosOverSubspace(size: Size, columns: number, degree: number, precision: Precision): number {
+  const { passes, steps, saving, narrow } = RIVALS;
+  const products = (degree * (columns + narrow)) / saving;
+  const lanczos = lanczosSeconds(size, steps * columns, products / (steps * columns), precision);
+  return lanczos / (passes * subspaceSeconds(size, columns, degree / passes));
+}
 
 /** The most that a factorisation may cost when it was not asked for: a few seconds. */
 export const AFFORDABLE_FLOPS = 5e10;

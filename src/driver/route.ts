@@ -9,7 +9,7 @@ import type { Pencil } from '../problem/pencil.ts';
 import type { Request } from '../request/request.ts';
 import type { Method, Provenance, RunOptions } from '../request/types.ts';
 import { filterWork } from '../solvers/subspace/work.ts';
-import { type FilterWork, type SolverResult, suitsOneVector, type Task } from '../solvers/task.ts';
+import { type FilterWork, type SolverResult, suitsOneVector, type Task, workingPrecision } from '../solvers/task.ts';
 import type { CsrMatrix } from '../sparse/csr.ts';
 import type { Fill } from '../sparse/factor/estimate.ts';
 import { countIn } from '../spectrum/density.ts';
@@ -36,6 +36,8 @@ const LEAST_DEGREE = 100;
 const MASS_SLOWDOWN = 8;
 /** With fewer operations than this a row, about 28 entries, a CPU's products cost less than orthogonalising. */
 const SHORT_ROW_FLOPS = 60;
+/** A GPU takes Lanczos if that is expected to need less than this share of the time. The model flatters it by a fifth. */
+const LANCZOS_GAIN = 0.8;
 /** Fewer pairs are never faster in slices, and slices are never planned smaller for want of memory. */
 export const SLICE_PAIRS = { worthwhile: 400, fewest: 16 };
 /** Slices are chosen for speed only if they are expected to take less than this share of the time. */
@@ -207,9 +209,14 @@ async function betterThanFilter(task: Task, { degree, columns }: FilterWork): Pr
 }
 
 /** The method that filters best. */
-function filterMethod({ problem, criterion }: Task, warm: boolean): Method {
+function filterMethod(task: Task, warm: boolean, work?: FilterWork): Method {
+  const { problem, criterion } = task;
   // Lanczos needs the fewest products, which is what counts when each is the caller's own code on the host.
   if (problem.callsHost) return 'lanczos';
+  if (work && !warm && problem.machine.kind === 'hardware' && problem.pencil && !problem.mass) {
+    const ratio = cost.lanczosOverSubspace(problem, work.columns, work.degree, workingPrecision(task));
+    if (ratio < LANCZOS_GAIN) return 'lanczos';
+  }
   // Subspace iteration has wide blocks in f32 and few readbacks, and uses every starting vector.
   if (problem.machine.kind !== 'cpu') return 'chebyshev';
   if (!problem.pencil) return 'lanczos';
@@ -232,7 +239,8 @@ async function automaticMethod(task: Task, warm: boolean): Promise<Method> {
   const atOnce = problem.mass && (await betterThanFilter(task, { degree: LEAST_DEGREE, columns }));
   // Lanczos on one vector looks at the spectrum itself, and hands over at its first restart if it should.
   if (atOnce || (!warm && !problem.mass && suitsOneVector(task))) return atOnce || 'lanczos';
-  return (await betterThanFilter(task, await filterWork(task))) ?? filterMethod(task, warm);
+  const work = await filterWork(task);
+  return (await betterThanFilter(task, work)) ?? filterMethod(task, warm, work);
 }
 
 /** A method, on the engine that suits it. */

@@ -1,6 +1,6 @@
 // How wide a band a filter should pass around interior eigenvalues. A narrow one takes a high degree, and a wide one
 // takes in more eigenvalues; clusters and gaps move the balance, so it is found from the density of states.
-import { productSeconds } from '../cost/model.ts';
+import { momentSeconds } from '../cost/model.ts';
 import { widthOf } from '../engine/engine.ts';
 import { type Band, bandOf } from '../filters/chebyshev.ts';
 import { angleOf, bisect, clip, type Range } from '../filters/filter.ts';
@@ -66,7 +66,7 @@ export async function cheapestPassband(task: Task, cost: (candidate: Passband) =
     const costs = candidates.map(cost);
     const least = Math.min(...costs);
     const best = candidates[costs.indexOf(least)];
-    const sharpening = productSeconds(problem, (3 * degree * PROBES) / 2);
+    const sharpening = momentSeconds(problem, PROBES, 3 * degree);
     const resolved = best.passband.half > 2.5 * resolution;
     if (sharpening > SHARPENING[resolved ? 'resolved' : 'blurred'] * least || 3 * degree > MAX_MOMENTS) return best;
   }

@@ -38,7 +38,7 @@ export interface Shapes {
 
 /** A row of a tall panel fills a cache line. A wider one would make the rows that a product gathers leave the cache. */
 export const PANEL_QUADS = 8;
-/** Short blocks get panels of up to this many Quads in all, on which a step outlasts its dispatch several times. */
+/** Short blocks get panels of about this many Quads in all, on which a step outlasts its dispatch several times. */
 const FULL_DISPATCH = 2 ** 18;
 const WIDEST_PANEL = 64;
 /** Threads enough to fill a large GPU. Beyond that, a thread may as well take several rows. */
@@ -94,7 +94,7 @@ export function hardwareShapes(recurWorkgroup = 64, recurTile = 1): Shapes {
     bundle: 32,
     sweeps: (quads) => Math.min(MOST_SWEEPS, Math.ceil(quads / MANY_THREADS)) || 1,
     panelQuads: (rows) =>
-      Math.min(WIDEST_PANEL, PANEL_QUADS * Math.max(1, Math.floor(FULL_DISPATCH / PANEL_QUADS / rows))),
+      Math.min(WIDEST_PANEL, PANEL_QUADS * Math.max(1, Math.round(FULL_DISPATCH / PANEL_QUADS / rows))),
     basisQuads: MAX_QUADS,
     // The autotuner compares the bits of the tiles only with entries of side 1.
     recurTile: (_, quads, parts, side) => (parts === 1 && side === 1 && quads >= 2 * recurTile ? recurTile : 1),

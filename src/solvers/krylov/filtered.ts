@@ -3,7 +3,7 @@
 
 import { applyFilter } from '../../block/apply-filter.ts';
 import { operatorOf } from '../../block/problem.ts';
-import { productSeconds } from '../../cost/model.ts';
+import { lanczosColumnSeconds } from '../../cost/model.ts';
 import type { Block } from '../../engine/engine.ts';
 import { degreeOf, evaluate, type Filter, type Range } from '../../filters/filter.ts';
 import { EDGE_TOLERANCE } from '../../spectrum/convergence.ts';
@@ -37,7 +37,7 @@ async function filteredLanczos(task: Task, design: Design, start: Block): Promis
     count,
     threshold: edges.length > 0 ? Math.min(...edges) - EDGE_MARGIN : undefined,
     precision: workingPrecision(task),
-    seconds: productSeconds(problem, degree),
+    seconds: degree * lanczosColumnSeconds(problem, workingPrecision(task)).product,
     blockSize: settings.blockSize ?? (count > 16 ? 8 : 4),
     apply: design.apply,
     sortKey: (value) => value,

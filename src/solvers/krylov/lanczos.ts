@@ -29,7 +29,7 @@ async function endDesign(task: Task, k: number): Promise<Design> {
   const { problem, spectrum, settings, criterion } = task;
   const bounds = await spectrum.bounds();
   const [bottom, top] = bounds;
-  const balanced = balancedDegree(problem, k);
+  const balanced = balancedDegree(problem, k, workingPrecision(task));
   let filter = endFilter(bounds, 1, bottom);
   if ((settings.degree ?? balanced) > 1) {
     const cut = await spectrum.pointAbove(2 * (k + widthOf(problem.locked)) + 24, 30 * (settings.degree ?? balanced));
