@@ -1,8 +1,10 @@
 // The reference figures are those of Huang, "A Parallel Algorithm for Symmetric Tridiagonal Eigenvalue Problems".
+
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { eighTridiagonal } from '../../src/dense/eigh.ts';
 import { tridiagonalEigenvalues } from '../../src/methods.ts';
+import { sturmEigenvalues } from '../../src/special/tridiagonal/sturm.ts';
 import { distance } from '../dense/support.ts';
 import { BACKENDS } from '../support/engines.ts';
 import { ascending, expectRefusal, list, on } from './support.ts';
@@ -118,4 +120,15 @@ it('refuses bad input', async () => {
     'not both',
   );
   await expectRefusal(tridiagonalEigenvalues([1], [], { smallest: 1 }), 'INVALID_OPTION', 'no option');
+});
+
+it.each([0, 3, 1e9])('is right even if the device counts %d at every shift', async (count) => {
+  const t = { diagonal: new Float64Array(9).fill(0.5), squares: new Float64Array(9).fill(1 / 16, 1) };
+  const values = await sturmEigenvalues(t, { lanes: 8, count: async (shifts) => shifts.map(() => count) }, 0, 9);
+  expect(
+    distance(
+      values,
+      list(9, (k) => secondDifference(9, k) / 4),
+    ),
+  ).toBeLessThan(1e-15);
 });

@@ -97,6 +97,8 @@ interface Search {
   hi: number;
   x: number;
   move: number;
+  /** Whether a count in f64 has confirmed each end. */
+  readonly confirmed: { lo?: true; hi?: true };
 }
 
 /**
@@ -105,12 +107,19 @@ interface Search {
  */
 function refine(search: Search, count: number, slope: number, step: number): boolean {
   const direction = count <= search.index ? 1 : -1;
-  search[direction > 0 ? 'lo' : 'hi'] = search.x;
+  const end = direction > 0 ? 'lo' : 'hi';
+  search[end] = search.x;
+  search.confirmed[end] = true;
   const half = (search.hi - search.lo) / 2;
   const tolerance = Number.EPSILON * (Math.abs(search.x) + Number.EPSILON);
   if (half <= tolerance) {
     search.x = search.lo + half;
-    return false;
+    const other = direction > 0 ? 'hi' : 'lo';
+    if (search.confirmed[other]) return false;
+    // The bracket has closed on an end that only the device vouches for, so that end moves out past the spectrum.
+    search[other] = 2 * direction;
+    search.confirmed[other] = true;
+    return true;
   }
   // Newton's step is taken while it shrinks, but never shorter than the tolerance, which forces the bracket to close.
   // Where it stalls in rounding error, a longer move in the same direction finds the other side.
@@ -134,7 +143,7 @@ export async function sturmEigenvalues(
   const cells = await multisect(counter, { lo: -1, hi: 1, first, end });
   const searches = cells.flatMap(({ lo, hi, first, end }) => {
     const bracket = { lo: lo - SINGLE_ERROR, hi: hi + SINGLE_ERROR };
-    return range(first, end).map((index) => ({ index, ...bracket, x: (lo + hi) / 2, move: Infinity }));
+    return range(first, end).map((index) => ({ index, ...bracket, x: (lo + hi) / 2, move: Infinity, confirmed: {} }));
   });
   for (let open = searches, step = 0; open.length > 0; step++) {
     const shifts = Float64Array.from(open, ({ x }) => x);
