@@ -12,7 +12,6 @@
 // takes all the phases. Otherwise each phase is a dispatch, which begins by adding up the partial sums of the last.
 
 struct Params {
-  zero: u32,
   rows: u32,
   runs: u32,
   run_length: u32,
@@ -23,6 +22,8 @@ struct Params {
   start: u32,
   cols: u32,
   height: u32,
+  // As the first word, it does not stop lavapipe 22 from seeing through `rounded` in this kernel.
+  zero: u32,
 }
 
 @group(0) @binding(0) var<uniform> params: Params;

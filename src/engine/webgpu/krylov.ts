@@ -29,7 +29,7 @@ export function recordLanczosStep(stream: Stream, v: GpuBlock, w: GpuBlock): Gpu
       stream.record({
         kernel,
         threads: runs * quads * lanes,
-        params: parameters([0, rows, runs, runLength, Math.log2(lanes), quads, phase, ...place]),
+        params: parameters([rows, runs, runLength, Math.log2(lanes), quads, phase, ...place, 0]),
         buffers: [panel.allocation, w[i].allocation, partials, result.allocation],
         cost: 16 * rows * quads * costFactor(parts),
       });
