@@ -2,6 +2,7 @@ import { byId, download, element, fill } from '../shared/dom.ts';
 import { messageOf } from '../shared/format.ts';
 import { Remote } from '../shared/remote.ts';
 import { startThemeSwitch } from '../shared/theme.ts';
+import { offerCheck } from './check.ts';
 import { addKernelRow, ENCODERS, type Report, toTable } from './report.ts';
 import type { BenchmarkProcedures, Trial } from './worker.ts';
 
@@ -20,6 +21,7 @@ function say(status: 'ready' | 'running' | 'done' | 'cancelled' | 'failed', text
   byId('headline').textContent = text;
   byId('progress').hidden = status !== 'running';
   byId('action').textContent = status === 'running' ? 'Cancel' : 'Run';
+  byId<HTMLButtonElement>('check-action').disabled = status === 'running' || !adapters.webgpu;
 }
 
 function show(current: Report): void {
@@ -102,6 +104,7 @@ async function findEngines(): Promise<void> {
 }
 
 startThemeSwitch();
+offerCheck(worker);
 form.onsubmit = (event) => {
   event.preventDefault();
   runOrCancel();

@@ -23,6 +23,14 @@ const procedures = {
     return engine.adapter;
   },
 
+  /** `webeigs check`. It reports what it is doing. */
+  async check(_: undefined, { signal, report }: Context<string>): Promise<{ verdict: string; report: string }> {
+    const { checkMachine } = await import('../../src/apps/check/index.ts');
+    const { reportOf, verdictOf } = await import('../../src/apps/check/report.ts');
+    const result = await checkMachine({ signal, onProgress: report });
+    return { verdict: verdictOf(result), report: reportOf(result, navigator.userAgent) };
+  },
+
   /** Reports a row for each problem. Every answer is checked against the closed form. */
   async solves({ backend, size }: Trial, { signal, report }: Context<Row>): Promise<void> {
     for (const candidate of gridBaselines(size === 'small')) {

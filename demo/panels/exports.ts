@@ -1,6 +1,7 @@
 // Taking a result away: as a file, or as the code that finds it again.
+
 import type { Explorer } from '../explorer/explorer.ts';
-import { byId, download, element, fill } from '../shared/dom.ts';
+import { byId, copyText, download, element, fill } from '../shared/dom.ts';
 import { messageOf } from '../shared/format.ts';
 
 const FORMATS = {
@@ -30,16 +31,7 @@ function mountCodeDialog(explorer: Explorer): void {
     copy.textContent = 'Copy';
     byId<HTMLDialogElement>('code-dialog').showModal();
   };
-  copy.onclick = async () => {
-    try {
-      await navigator.clipboard.writeText(code.textContent);
-      copy.textContent = 'Copied';
-    } catch {
-      // The clipboard is closed to a page that is not served securely.
-      getSelection()?.selectAllChildren(code);
-      copy.textContent = 'Selected: press Ctrl+C';
-    }
-  };
+  copy.onclick = () => copyText(code, copy);
 }
 
 export function mountExports(explorer: Explorer): void {

@@ -54,3 +54,15 @@ export function download(name: string, content: BlobPart): void {
   element('a', { href, download: name }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
+
+/** Copies an element's text, and says so on the button that asked. */
+export async function copyText(source: HTMLElement, button: HTMLElement): Promise<void> {
+  try {
+    await navigator.clipboard.writeText(source.textContent);
+    button.textContent = 'Copied';
+  } catch {
+    // The clipboard is closed to a page that is not served securely.
+    getSelection()?.selectAllChildren(source);
+    button.textContent = 'Selected: press Ctrl+C';
+  }
+}

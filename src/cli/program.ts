@@ -7,7 +7,20 @@ import type { CommandDefinition } from './command.ts';
 const modules = import.meta.glob<{ command: CommandDefinition }>('./commands/*.ts', { eager: true });
 
 /** The help lists these commands first, in this order. */
-const ORDER = ['solve', 'count', 'density', 'svd', 'cluster', 'modes', 'fem', 'plan', 'run', 'merge'];
+const ORDER = [
+  'solve',
+  'count',
+  'density',
+  'svd',
+  'cluster',
+  'modes',
+  'fem',
+  'plan',
+  'run',
+  'merge',
+  'info',
+  'devices',
+];
 
 function examples(...lines: readonly string[]): string {
   return `\nExamples:\n${lines.map((line) => `  webeigs ${line}`).join('\n')}`;

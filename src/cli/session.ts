@@ -4,7 +4,7 @@ import { type ErrorCode, WebeigsError } from '../errors.ts';
 import { clearProgress, printable } from './print.ts';
 import { explainUsage } from './usage.ts';
 
-const EXIT = { machine: 1, input: 2, notConverged: 3, interrupted: 130 } as const;
+export const EXIT = { machine: 1, input: 2, notConverged: 3, interrupted: 130 } as const;
 const MACHINE_FAULTS: readonly ErrorCode[] = ['NO_ADAPTER', 'DEVICE_LOST', 'OUT_OF_MEMORY', 'GPU_VALIDATION'];
 /** How long work that does not heed the signal may hold up a Ctrl-C. */
 const GRACE_MS = 1500;

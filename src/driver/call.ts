@@ -6,7 +6,7 @@ import type { Request } from '../request/request.ts';
 import type { Provenance } from '../request/types.ts';
 import type { Task } from '../solvers/task.ts';
 import { Monitor } from './monitor.ts';
-import { chooseEngine, ON_HOST, type Placement } from './route.ts';
+import { chooseEngine, chooseEngineAfter, ON_HOST, type Placement } from './route.ts';
 import { taskOf, withNullSpace } from './task.ts';
 
 export class Call {
@@ -34,6 +34,10 @@ export class Call {
     const pencil = pencilOf(input, request.target.kind === 'largest');
     const call = new Call(request, pencil, await chooseEngine(pencil, request, solving), solving);
     try {
+      await call.open();
+      return await body(call);
+    } catch (error) {
+      call.placement = await chooseEngineAfter(error, call.placement, request);
       await call.open();
       return await body(call);
     } finally {

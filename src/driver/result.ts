@@ -1,9 +1,11 @@
 // From a solver's answer to the caller's result.
+
 import { take } from '../block/columns.ts';
 import { times } from '../block/operator.ts';
 import { precisionOf } from '../block/problem.ts';
 import { measure } from '../block/residuals.ts';
 import { type Block, widthOf } from '../engine/engine.ts';
+import { wrongNumbers } from '../engine/webgpu/failures.ts';
 import { scaleRows, unscaleValue } from '../problem/scaling.ts';
 import { openDevice, type Session, using } from '../problem/session.ts';
 import { invalid } from '../request/checks.ts';
@@ -119,6 +121,11 @@ export async function resultFrom(call: Call, solution: Solution): Promise<Result
   const inPlace = request.output === 'gpu' && ws.engine.backend === 'webgpu';
   const buffer = inPlace ? await toBuffer(session, block) : undefined;
   const vectors = buffer ? new Float64Array(0) : scaleRows(scaling.roots, await ws.download(block), -1);
+  // A constraint takes part of each residual away, so there the host could not tell.
+  if (ws.engine.backend === 'webgpu' && !buffer && !request.constraints && succeeded(solution)) {
+    const { withstandsCrossCheck } = await import('./cross-check.ts');
+    if (!withstandsCrossCheck(input, { ...real, vectors })) throw wrongNumbers(provenance.adapter);
+  }
   const numbers = input.complex
     ? (await import('../problem/complex.ts')).complexPairs(input, { ...real, vectors }, request.target)
     : { ...real, vectors };

@@ -1,6 +1,9 @@
 // Every decision about what runs, and where. Each function returns data, and solve.ts acts on it.
+import { availableThreads } from '#host/threads';
 import { hasPolynomials } from '../block/problem.ts';
 import * as cost from '../cost/model.ts';
+import type { Engine } from '../engine/engine.ts';
+import { recordOf } from '../engine/webgpu/record.ts';
 import { formatBytes, WebeigsError } from '../errors.ts';
 import { angleOf } from '../filters/filter.ts';
 import { adapterName, leaseEngine } from '../problem/engines.ts';
@@ -47,6 +50,8 @@ const MAX_ANSWER_BYTES = 2 ** 34;
 /** A factorisation of up to this many operations is tried before a solve is given up: some minutes. */
 const LAST_RESORT_FLOPS = 1e13;
 
+/** An interval's pairs are not counted when the engine is chosen, so it is taken to cost as much as this many. */
+const UNCOUNTED_PAIRS = 64;
 /** What a GPU without double-single arithmetic is asked for, before the host takes over. */
 const SINGLE_TOL = 1e-4;
 
@@ -71,6 +76,33 @@ export interface Placement extends Provenance {
   readonly movable: boolean;
   /** Whether that GPU was asked for by name, and so keeps a basis whose solves are on the host. */
   readonly pinned: boolean;
+  /** Whether the caller would take an answer from the CPU engine alone. */
+  readonly optional: boolean;
+}
+
+async function cpuInstead(request: Request, ...warnings: string[]): Promise<Placement> {
+  const { engine, release } = await leaseEngine({ ...request, ...ON_HOST });
+  release();
+  const fixed = { movable: false, pinned: true, optional: false };
+  return { ...fixed, engine: ON_HOST, backend: 'cpu', adapter: adapterName(engine), warnings };
+}
+
+/** Whether `webeigs check` has seen the CPU engine beat this adapter on so much work, with no more threads than now. */
+function cpuWins({ adapter }: Engine, { data }: CsrMatrix, { target, threads }: Request): boolean {
+  const { crossover } = recordOf(adapter);
+  const work = data.length * (target.k ?? UNCOUNTED_PAIRS);
+  return crossover !== undefined && work < crossover.work && (threads ?? availableThreads()) >= crossover.threads;
+}
+
+/** What to tell the caller as the CPU engine takes over from a GPU that failed so. Any other error is thrown again. */
+function excuseFor(error: unknown, optional: boolean): string {
+  if (!(optional && error instanceof WebeigsError && error.code === 'GPU_VALIDATION')) throw error;
+  return `The CPU engine did the work. ${error.message}`;
+}
+
+/** Where to start again after an error: a kernel that does not compile or is wrong leaves the CPU engine. */
+export function chooseEngineAfter(error: unknown, { optional }: Placement, request: Request): Promise<Placement> {
+  return cpuInstead(request, excuseFor(error, optional));
 }
 
 export async function chooseEngine(
@@ -86,13 +118,18 @@ export async function chooseEngine(
   release();
   const movable = asked.backend === 'webgpu' && !recorded;
   const pinned = required || asked.adapter.kind === 'software';
-  const here = { engine, movable, pinned, backend: asked.backend, adapter: adapterName(asked), warnings: [] };
-  const onHost = (...warnings: string[]): Placement => ({ ...here, engine: ON_HOST, movable: false, warnings });
+  const optional = movable && !required && request.output === 'host';
+  const here = { engine, movable, pinned, optional, backend: asked.backend, adapter: adapterName(asked), warnings: [] };
+  const onHost = (...warnings: string[]): Placement => ({
+    ...here,
+    engine: ON_HOST,
+    movable: false,
+    optional: false,
+    warnings,
+  });
   if (!movable) return here;
-  if (rows > asked.maxRows && !required && request.output === 'host') {
-    const host = await chooseEngine({ input, rows } as Pencil, { ...request, ...ON_HOST }, solving);
-    return { ...host, engine: ON_HOST, warnings: [WARNINGS.tooTall] };
-  }
+  if (optional && rows > asked.maxRows) return cpuInstead(request, WARNINGS.tooTall);
+  if (optional && open && input.matrix && cpuWins(asked, input.matrix, request)) return cpuInstead(request);
   if (!solving) return here;
   if ((grading?.ratio ?? 1) > SEVERE_GRADING && request.target.kind !== 'largest') return onHost(WARNINGS.range);
   return request.method === 'dense' || (request.method === 'auto' && rows <= ALWAYS_DENSE) ? onHost() : here;
@@ -101,7 +138,11 @@ export async function chooseEngine(
 /** The engine for singular values, which need double precision from the start and so never change engine. */
 export async function chooseEngineForDouble({ rows, cols, data }: CsrMatrix, request: Request) {
   const { engine, required, release } = await leaseEngine(request);
-  const double = await engine.supportsDouble(data.length).finally(release);
+  const double = await engine
+    .supportsDouble(data.length)
+    .catch((error) => excuseFor(error, !required))
+    .finally(release);
+  if (typeof double === 'string') return { engine: ON_HOST, warnings: [double] };
   const tooTall = Math.max(rows, cols) > engine.maxRows && !required;
   if (double && !tooTall) return { engine: {}, warnings: [] };
   return { engine: ON_HOST, warnings: [tooTall ? WARNINGS.tooTall : WARNINGS.noDoubleAtAll] };

@@ -89,7 +89,7 @@ export interface Engine {
 
   /**
    * Whether 'double' arithmetic is as accurate as `epsilon` says, with matrices of up to this many nonzeros.
-   * Each kernel is tested once, on first use.
+   * Each kernel is tested once, on first use. It rejects if not even single precision can be trusted.
    */
   supportsDouble(nonzeros: number): Promise<boolean>;
   /** The widest panel with this many rows, in either precision, which is also the fastest. A multiple of 4. */

@@ -76,7 +76,7 @@ async function setUp(device: Device, pencil: Pencil, meter: Meter, signal?: Abor
   const nonzeros = Math.max(matrix?.data.length ?? 0, mass?.matrix.data.length ?? 0);
   const plain: Problem = {
     ...{ ws, machine, meter, signal, rows, dimension: rows, locked: [] },
-    precision: !isGpuOperator(input.operator) && (await ws.engine.supportsDouble(nonzeros)) ? 'double' : 'single',
+    precision: (await ws.engine.supportsDouble(nonzeros)) && !isGpuOperator(input.operator) ? 'double' : 'single',
     flops: matrix ? productFlops(rows, matrix.data.length) : callbackFlops(rows),
     matrix: meter.counted(operator),
     callsHost: !matrix && !isGpuOperator(input.operator),

@@ -264,6 +264,10 @@ describe('with WebGPU', () => {
 
   test('the benchmark checks its solves on both engines, and exports them', async () => {
     await page.getByRole('link', { name: 'Benchmark' }).click();
+    await page.click('#check-action');
+    await page.waitForSelector('#verdict:has-text("checked random")');
+    await page.click('#check-action');
+    await page.waitForSelector('#verdict:text-is("Cancelled")');
     await choose('suites', 'solves');
     await page.click('#action');
     await page.waitForSelector('#solves td:text-is("webgpu")');
@@ -293,6 +297,7 @@ describe('without WebGPU, on a phone', () => {
     await page.click('#action');
     await page.waitForSelector('[data-status=done]');
     expect(await page.innerText('#webgpu-note')).toContain('no WebGPU');
+    expect(await page.isDisabled('#check-action')).toBe(true);
     expect(String(await downloaded(page, 'csv'))).toMatch(/^"kernel","precision","cpu ms".*\n"copy","single",\d/);
     expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(360);
   });

@@ -93,3 +93,10 @@ it('leaves the environment as it was', async () => {
   expect((await listAdapters()).length).toBeGreaterThan(0);
   expect({ ...process.env }).toEqual(before);
 });
+
+it.runIf(process.platform === 'linux')("reads the names of Dawn's adapters", async () => {
+  const driver = (await import('../../src/host/node/gpu-swiftshader.ts')).prepareSwiftShader();
+  const { adapterNames } = await import('../../src/host/node/gpu-dawn.ts');
+  const names = await adapterNames({}, ['backend=vulkan'], { VK_DRIVER_FILES: driver, VK_ICD_FILENAMES: driver });
+  expect(names).toEqual([expect.stringMatching(/^SwiftShader/)]);
+});

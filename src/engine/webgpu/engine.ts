@@ -3,11 +3,13 @@ import { formatBytes, WebeigsError } from '../../errors.ts';
 import { interleavedEmbedding } from '../../sparse/complex.ts';
 import type { CsrMatrix } from '../../sparse/csr.ts';
 import type { AdapterInfo, Engine, Precision } from '../engine.ts';
+import { wrongNumbers } from './failures.ts';
 import { Kernels } from './kernels.ts';
 import { GpuMatrix, LONGEST_IN_WORKGROUP } from './matrix.ts';
 import { type Allocation, fixedAllocation, Memory, Usage } from './memory.ts';
+import { recordOf } from './record.ts';
 import { partsOf, VEC4 } from './resources.ts';
-import { testDouble } from './self-test.ts';
+import { selfTest } from './self-test.ts';
 import { defaultShapes, type Shapes } from './shapes.ts';
 import { Submitter } from './submitter.ts';
 import { compileAhead } from './variants.ts';
@@ -193,11 +195,15 @@ export class GpuEngine implements Engine {
     if (this.shapes.hardware && !this.verdicts.has(bsr)) compileAhead(this, bsr);
     const verdict =
       this.verdicts.get(bsr) ??
-      testDouble(this, bsr).catch((error) => {
-        // A test that could not run has shown nothing.
-        this.verdicts.delete(bsr);
-        throw error;
-      });
+      selfTest(this, bsr).then(
+        ({ single, double }) =>
+          single && !recordOf(this.adapter).faulty ? double : Promise.reject(wrongNumbers(this.adapter.name)),
+        (error) => {
+          // A test that could not run has shown nothing.
+          this.verdicts.delete(bsr);
+          throw error;
+        },
+      );
     this.verdicts.set(bsr, verdict);
     return verdict;
   }

@@ -36,3 +36,8 @@ export function deviceLost(reason: string, cause?: unknown): WebeigsError {
   const message = `The GPU device was lost (${reason.trim().split('\n')[0]}): try again with a new engine or device.`;
   return new WebeigsError('DEVICE_LOST', message, { cause });
 }
+
+export function wrongNumbers(adapter: string): WebeigsError {
+  const remedy = "use `backend: 'cpu'`, or update the driver and run `webeigs check`";
+  return new WebeigsError('GPU_VALIDATION', `The adapter ${adapter} gave wrong numbers: ${remedy}.`);
+}

@@ -1,7 +1,8 @@
-import { adapterAdvice, adapterRoutes } from '#host/gpu';
+import { adapterAdvice, adapterRoutes, type Route } from '#host/gpu';
 import { WebeigsError } from '../../errors.ts';
 import type { AdapterInfo, Engine } from '../engine.ts';
 import type { Overrides } from './engine.ts';
+import { fastestAdapter } from './record.ts';
 
 export interface WebGpuOptions {
   /** The caller's device. The engine never destroys it. */
@@ -64,8 +65,23 @@ interface Found {
   info: AdapterInfo;
 }
 
-/** Yields hardware before emulators, and tries no route before it has to. */
+/** Asking for the lower level admits more adapters, and the others still offer the higher one as a feature. */
+const REQUEST: GPURequestAdapterOptions = { powerPreference: 'high-performance', featureLevel: 'compatibility' };
+
+async function* adaptersOn(route: Route): AsyncGenerator<Found> {
+  const first = await route.request(REQUEST);
+  if (!first) return;
+  yield { adapter: first, info: describe(first.info) };
+  for (const other of (route.mayBeHardware && (await route.others?.(REQUEST))) || []) {
+    const adapter = await other.request(REQUEST);
+    if (adapter) yield { adapter, info: describe(adapter.info) };
+  }
+}
+
+/** Yields the one that was timed as the fastest, other hardware, and then emulators. It tries no route before it has to. */
 async function* findAdapters({ hardwareOnly, adapter: name = '' }: WebGpuOptions): AsyncGenerator<Found> {
+  const fastest = name ? undefined : fastestAdapter();
+  if (fastest) yield* findAdapters({ hardwareOnly: true, adapter: fastest });
   const wanted = name.toLowerCase();
   const routes = adapterRoutes()
     .filter((route) => route.mayBeHardware || !hardwareOnly)
@@ -73,14 +89,12 @@ async function* findAdapters({ hardwareOnly, adapter: name = '' }: WebGpuOptions
   const emulators: Found[] = [];
   for (const route of routes) {
     if (!route.mayBeHardware) yield* emulators.splice(0);
-    // Asking for the lower level admits more adapters, and the others still offer the higher one as a feature.
-    const adapter = await route.request({ powerPreference: 'high-performance', featureLevel: 'compatibility' });
-    if (!adapter) continue;
-    const info = describe(adapter.info);
-    if (!info.name.toLowerCase().includes(wanted)) continue;
-    if (info.kind === 'software' && hardwareOnly) continue;
-    if (info.kind === 'software' && route.mayBeHardware) emulators.push({ adapter, info });
-    else yield { adapter, info };
+    for await (const found of adaptersOn(route)) {
+      const isEmulator = found.info.kind === 'software';
+      if (!found.info.name.toLowerCase().includes(wanted) || (isEmulator && hardwareOnly)) continue;
+      if (isEmulator && route.mayBeHardware) emulators.push(found);
+      else yield found;
+    }
   }
   yield* emulators;
 }

@@ -118,7 +118,8 @@ export class GpuMatrix implements DeviceMatrix {
   private uploadArray(array: Uint32Array<ArrayBuffer> | Float32Array<ArrayBuffer>): Allocation {
     const allocation = this.memory.acquire(array.byteLength, STORAGE);
     this.allocations.push(allocation);
-    const write = () => this.device.queue.writeBuffer(allocation.buffer, 0, array);
+    // An empty write makes Deno panic.
+    const write = () => this.device.queue.writeBuffer(allocation.buffer, 0, array.length > 0 ? array : new Uint32Array(1));
     // Whichever workspace uses the matrix will hear of a failure.
     this.memory.watch(allocation, guarded(this.device, 'uploading the matrix', write)[1]);
     return allocation;

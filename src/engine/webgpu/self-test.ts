@@ -1,9 +1,10 @@
-import { at, column, type Dense, tabulate, transpose } from '../../dense/matrix.ts';
-import { dot } from '../../dense/vector.ts';
-import { randomStream } from '../../random.ts';
+import { cholesky, invertUpper } from '../../dense/cholesky.ts';
+import { at, column, type Dense, range, tabulate, transpose } from '../../dense/matrix.ts';
+import { dot, mix, norm } from '../../dense/vector.ts';
+import { randomEntry, randomStream } from '../../random.ts';
 import type { CsrMatrix } from '../../sparse/csr.ts';
 import { multiplyColumns } from '../../sparse/spectral.ts';
-import type { DeviceMatrix, Small } from '../engine.ts';
+import type { DeviceMatrix, Precision, Small } from '../engine.ts';
 import type { Workspace } from '../workspace.ts';
 import type { GpuEngine } from './engine.ts';
 import { BSR_SIDE } from './rows.ts';
@@ -15,21 +16,28 @@ const ROWS = 72;
 /** Five strips: the kernels take them in their largest groups, and the last one alone. */
 const WIDE = 40;
 const NARROW = 8;
+const PRECISIONS = ['single', 'double'] as const;
+/** The rounding units that the whole chain may lose. Without its error terms, double precision loses a million. */
+const ULPS = 32;
+const SEED = 1;
+const REVERSED = range(0, NARROW).reverse();
 const THIRD = 1 / 3;
 const SEVENTH = 1 / 7;
 
 type Operands = { a: CsrMatrix } & Record<'x' | 'v' | 'c', Dense>;
 
 /**
- * Whether double-single arithmetic survives this device's shader compiler, which no specification promises.
- * Each variant of a kernel is optimised on its own, so this computation passes through all that a solve can use:
+ * Whether this device computes correctly in each precision. A driver may have a fault, and no specification promises
+ * that double-single arithmetic survives its compiler. Each variant of a kernel is optimised on its own, so this
+ * computation passes through all that a solve can use:
  *
  *     Y = A X / 3;  Y = A X / 7 + X / 3 + Y / 7 + X / 7;  W = Y C;  W = V / 7 + W / 3
- *     G = X^T W;  W = X G / 3;  the diagonal of V^T W
+ *     G = X^T W;  W = X G / 3;  the diagonal of V^T W;  R at random;  P = R with its columns reversed;  P^T P
+ *     a Lanczos step from V and W;  the diagonal of V^T W again;  the inverse of the Cholesky factor of P^T P
  *
  * `bsr` says how A is stored.
  */
-export async function testDouble(engine: GpuEngine, bsr: boolean): Promise<boolean> {
+export async function selfTest(engine: GpuEngine, bsr: boolean): Promise<Record<Precision, boolean>> {
   const operands = makeOperands();
   const expected = onHost(operands);
   const workspace: Workspace = engine.open();
@@ -37,16 +45,25 @@ export async function testDouble(engine: GpuEngine, bsr: boolean): Promise<boole
   try {
     // The full rows are cut into segments for the first step, and for the second as the engine sees fit.
     const matrices = [0, undefined].map((cutAbove) => workspace.own(engine.upload(operands.a, 1, bsr, cutAbove)));
-    const smalls = engine.shapes.heights.flatMap((rows) => {
+    const runs = engine.shapes.heights.flatMap((rows) => {
       stream.shapes = atHeight(engine.shapes, rows);
-      return onDevice(workspace, matrices, operands);
+      return PRECISIONS.map((precision) => ({ precision, smalls: onDevice(workspace, matrices, operands, precision) }));
     });
-    return (await workspace.read(...smalls)).every(({ data }, k) =>
-      data.every((value, i) => Math.abs(value / expected[k % 2].data[i] - 1) <= 8 * engine.epsilon.double),
-    );
+    const results = await workspace.read(...runs.flatMap(({ smalls }) => smalls));
+    const passed = { single: true, double: true };
+    for (const { precision, smalls } of runs) {
+      const found = results.splice(0, smalls.length);
+      passed[precision] &&= found.every((result, k) => agree(result, expected[k], ULPS * engine.epsilon[precision]));
+    }
+    return passed;
   } finally {
     workspace.close();
   }
+}
+
+function agree({ data: found }: Dense, { data: expected }: Dense, tolerance: number): boolean {
+  const allowed = tolerance * Math.max(...expected.map(Math.abs));
+  return found.every((value, i) => Math.abs(value - expected[i]) <= allowed);
 }
 
 /** Positive numbers, so that no sum cancels; a third of one has bits that no f32 holds. A's first rows are full. */
@@ -68,9 +85,14 @@ function makeOperands(): Operands {
   };
 }
 
-function onDevice(workspace: Workspace, matrices: DeviceMatrix[], { x, v, c }: Operands): Small[] {
+function onDevice(
+  workspace: Workspace,
+  matrices: DeviceMatrix[],
+  { x, v, c }: Operands,
+  precision: Precision,
+): Small[] {
   const [X, V] = [x, v].map(({ rows, cols, data }) => {
-    const block = workspace.block(rows, cols, 'double');
+    const block = workspace.block(rows, cols, precision);
     workspace.write(block, data);
     return block;
   });
@@ -81,7 +103,17 @@ function onDevice(workspace: Workspace, matrices: DeviceMatrix[], { x, v, c }: O
   workspace.combine(W, SEVENTH, V, THIRD);
   const gram = workspace.gram(X, W);
   workspace.update(W, X, gram, THIRD);
-  return [gram, workspace.dots(V, W)];
+  const [R, P] = [workspace.like(V), workspace.like(V)];
+  workspace.random(R, SEED);
+  workspace.gather(P, R, REVERSED);
+  const results = [gram, workspace.dots(V, W), workspace.gram(P, P)];
+  // An emulator would take longer over compiling the rest than over a small solve, which may never use it.
+  const { hardware } = (workspace as GpuWorkspace).stream.shapes;
+  if (hardware || precision === 'single') results.push(workspace.lanczosStep(V, W), workspace.dots(V, W));
+  if (!hardware) return results;
+  const factor = workspace.gram(P, P);
+  workspace.invertCholesky(factor, 0);
+  return [...results, factor];
 }
 
 function onHost({ a, x, v, c }: Operands): Dense[] {
@@ -91,5 +123,11 @@ function onHost({ a, x, v, c }: Operands): Dense[] {
   const y = sum(SEVENTH + SEVENTH * THIRD, multiplyColumns(a, x), THIRD + SEVENTH, x);
   const gram = inner(x, sum(SEVENTH, v, THIRD, inner(transpose(y), c)));
   const w = inner(transpose(x), gram);
-  return [gram, tabulate(NARROW, 1, (j) => THIRD * dot(column(v, j), column(w, j)))];
+  const alphas = tabulate(NARROW, 1, (j) => THIRD * dot(column(v, j), column(w, j)));
+  const rests = range(0, NARROW).map((j) => mix(THIRD, column(w, j), -alphas.data[j], column(v, j)));
+  const step = tabulate(NARROW, 2, (j, which) => (which === 0 ? alphas.data[j] : norm(rests[j])));
+  const random = tabulate(ROWS, NARROW, (i, j) => randomEntry(SEED, i, REVERSED[j]));
+  const squares = inner(random, random);
+  const overlaps = tabulate(NARROW, 1, (j) => dot(column(v, j), rests[j]));
+  return [gram, alphas, squares, step, overlaps, invertUpper(cholesky(squares) as Dense)];
 }

@@ -130,9 +130,11 @@ export class Stream {
       await this.wait(() => staging.buffer.mapAsync(MAP_READ, 0, total));
       use(new Float32Array(staging.buffer.getMappedRange(0, total)));
       this.counters.bytesRead += total;
+    } catch (error) {
+      throw await this.causeOf(error);
     } finally {
-      if (staging.buffer.mapState !== 'unmapped') staging.buffer.unmap();
       this.release(staging);
+      if (staging.buffer.mapState !== 'unmapped' && !this.engine.lost) staging.buffer.unmap();
     }
   }
 
@@ -151,7 +153,7 @@ export class Stream {
       try {
         await this.drain(completion);
       } catch (error) {
-        this.discard(error);
+        this.discard(await this.causeOf(error));
         throw this.failure;
       } finally {
         this.counters.waitSeconds += (performance.now() - start) / 1000;
@@ -166,7 +168,7 @@ export class Stream {
     let ahead: (() => Promise<void>) | undefined;
     for (let last = false; !last; ) {
       for (const compiled of this.compiling) {
-        await awaitDevice(compiled);
+        await awaitDevice(compiled, this.engine.device);
         await this.expect(compiled);
         this.compiling.delete(compiled);
       }
@@ -213,12 +215,23 @@ export class Stream {
       (error) => deviceLost(error.message, error),
     );
     return async () => {
-      await awaitDevice(Promise.all([...verdicts, completed]));
+      await awaitDevice(Promise.all([...verdicts, completed]), this.engine.device);
       const begun = Math.max(start, this.lastEnd);
       this.lastEnd = performance.now();
       this.engine.submitter.observe(cost, (this.lastEnd - begun) / 1000);
       for (const verdict of [...verdicts, completed]) await this.expect(verdict);
     };
+  }
+
+  /** Under wgpu, calls to a lost device fail in ways of their own, a moment before it says that it is lost. */
+  private async causeOf(error: unknown): Promise<unknown> {
+    if (error === this.failure || (error instanceof WebeigsError && error.code !== 'GPU_VALIDATION')) return error;
+    const { device } = this.engine;
+    await awaitDevice(
+      device.queue.onSubmittedWorkDone().catch(() => {}),
+      device,
+    );
+    return this.engine.loss === undefined ? error : deviceLost(this.engine.loss, error);
   }
 
   private async expect(verdict?: Verdict): Promise<void> {

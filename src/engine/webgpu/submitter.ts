@@ -84,7 +84,7 @@ export class Submitter {
         if ('kernel' in command) this.dispatch(command);
         else if ('data' in command) {
           this.flush();
-          this.device.queue.writeBuffer(command.buffers[0].buffer, 0, command.data);
+          if (command.data.length > 0) this.device.queue.writeBuffer(command.buffers[0].buffer, 0, command.data);
         } else {
           command.encode(this.outsidePass());
           if (command.usesQueue) this.flush();

@@ -32,6 +32,16 @@ export async function requestAdapter(
   }
 }
 
+/** The adapters of an instance with these flags. Dawn lists them only in its complaint about a name that none has. */
+export async function adapterNames(
+  options: GPURequestAdapterOptions,
+  flags: string[],
+  environment: Record<string, string>,
+): Promise<string[]> {
+  const complaint = await requestAdapter(options, [...flags, 'adapter=?'], environment).then(() => '', String);
+  return [...new Set(Array.from(complaint.matchAll(/^ \* backend: '\w+', name: '(.+)'$/gm), ([, name]) => name))];
+}
+
 async function loadDawn(): Promise<typeof import('webgpu')> {
   try {
     return await import('webgpu');

@@ -1,4 +1,5 @@
 import { existsSync, readdirSync } from 'node:fs';
+import { navigatorRoute } from '../browser/gpu.ts';
 import { nextTurn } from './turn.ts';
 
 /** One way to ask for an adapter. It rejects with a WebeigsError if WebGPU itself cannot be loaded. */
@@ -6,23 +7,36 @@ export interface Route {
   readonly name: string;
   readonly mayBeHardware: boolean;
   request(options: GPURequestAdapterOptions): Promise<GPUAdapter | null>;
+  /** Ways to the adapters that lie behind the one that `request` gives. */
+  others?(options: GPURequestAdapterOptions): Promise<Route[]>;
+}
+
+/** Dawn gives its first adapter, unless it is created with the name of another. */
+function dawnRoute(name: string, mayBeHardware: boolean, flags: string[], environment = {}): Route {
+  return {
+    name,
+    mayBeHardware,
+    request: (options) => askDawn(options, flags, environment),
+    async others(options) {
+      const names = await (await import('./gpu-dawn.ts')).adapterNames(options, flags, environment);
+      return names.map((other) => dawnRoute(other, mayBeHardware, [...flags, `adapter=${other}`], environment));
+    },
+  };
 }
 
 /** Ways to an adapter, the most promising first. Listing them loads nothing. */
 export function adapterRoutes(): Route[] {
   const mayBeHardware = process.platform !== 'linux' || hasGpuDevice();
-  const native: Route = {
-    name: 'native',
-    mayBeHardware,
-    request: (options) => askDawn(options, [], {}),
-  };
+  // Deno has a WebGPU of its own.
+  const own = 'Deno' in globalThis && navigator.gpu ? [{ ...navigatorRoute('deno'), mayBeHardware }] : [];
+  return [...own, ...dawnRoutes(mayBeHardware)];
+}
+
+function dawnRoutes(mayBeHardware: boolean): Route[] {
+  const native = dawnRoute('native', mayBeHardware, []);
   if (process.platform !== 'linux') return [native];
 
-  const openGl: Route = {
-    name: 'llvmpipe',
-    mayBeHardware,
-    request: (options) => askDawn(options, ['backend=opengles'], { EGL_PLATFORM: 'surfaceless' }),
-  };
+  const openGl = dawnRoute('llvmpipe', mayBeHardware, ['backend=opengles'], { EGL_PLATFORM: 'surfaceless' });
   const swiftShader: Route = {
     name: 'swiftshader',
     mayBeHardware: false,
@@ -50,7 +64,7 @@ export { machineMemory } from './resources.ts';
  * Waits for a promise from the device that does not reject, and for at least one turn of the event loop.
  * Dawn polls on every turn, which would take a whole core from an emulator, so the turns of a long wait are slowed.
  */
-export async function awaitDevice(event: Promise<unknown>): Promise<void> {
+export async function awaitDevice(event: Promise<unknown>, _device: GPUDevice): Promise<void> {
   let settled = false;
   event.then(() => {
     settled = true;
