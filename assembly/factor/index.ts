@@ -59,9 +59,11 @@ export function setPlan(block: Ints): void {
 }
 
 /** Prepares to factorise, once all rows are added. */
-export function begin(keepsL: bool): void {
+export function begin(keepsL: bool, lift: f64, strict: bool): void {
   const plan = state.plan;
   state.keepsL = keepsL;
+  state.lift = lift;
+  state.strict = strict;
   state.scale = equilibrate(plan.n);
   state.updates = filled<Pointer<usize>>(4 * f64(plan.supernodes), 0);
   state.columns = filled<Pointer<usize>>(4 * f64(plan.supernodes), 0);

@@ -28,6 +28,10 @@ export class State {
   values: Doubles;
   scale: Doubles;
   keepsL: bool;
+  /** Added to the diagonal of the equilibrated matrix. */
+  lift: f64;
+  /** Whether every pivot that is above one rounding is taken as it stands. */
+  strict: bool;
 
   firstChild: Ints;
   nextSibling: Ints;

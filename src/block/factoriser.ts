@@ -1,7 +1,7 @@
 import type { Range } from '../filters/filter.ts';
 import { addSparse } from '../sparse/algebra.ts';
 import type { CsrMatrix } from '../sparse/csr.ts';
-import { type Analysis, analyse, countInertia, type Factor, factorise } from '../sparse/factor/index.ts';
+import { type Analysis, analyse, countInertia, type Factor, factorise, type Pivots } from '../sparse/factor/index.ts';
 
 /** A problem's matrices on the host: K is `scale` times `matrix`. */
 export interface HostPencil {
@@ -9,6 +9,10 @@ export interface HostPencil {
   readonly scale: number;
   readonly mass?: CsrMatrix;
   readonly singularMass?: boolean;
+  /** If M is singular or nearly so, the size up to which its eigenvalues are noise. */
+  readonly massNoise?: number;
+  /** Whether the rows differ so much in size that a tiny pivot may be a true one. */
+  readonly graded?: boolean;
   /** The most threads to factorise on. */
   readonly threads: number;
 }
@@ -19,11 +23,29 @@ const FAR = 1e13;
 const NEAR = 1e4;
 /** As many as a double has bits. */
 const MAX_HALVINGS = 53;
+/** A shift that is as large as K and no eigenvalue, but by accident. */
+const GENERIC = -Math.E;
+/** A null vector of both matrices leaves a pivot under this at every shift. */
+const SUSPECT_PIVOT = 1e-13;
+/** The lifts that are tried on such a vector: from the least that rounding leaves whole, up to the largest pivot noise. */
+const LIFTS = [1e-14, 1e-13, 1e-12, 1e-11, 1e-10, 1e-9];
+
+/**
+ * The norm of the backward error of a factorisation, beside equilibrated rows. The growth bounds each entry of it in
+ * the worst case, and the measured norm stays under a fiftieth of that.
+ */
+export const backwardError = (growth: number): number => Number.EPSILON * Math.max(4, growth / 8);
+
+const isSuspect = ({ inertia, smallestPivot }: Pivots): boolean => inertia.zero > 0 || smallestPivot < SUSPECT_PIVOT;
 
 /** Factorisations of K - shift M on one ordering, and the eigenvalue counts that Sylvester's law reads from them. */
 export class Factoriser {
   private readonly inertias = new Map<number, Factor['inertia']>();
   private latest?: { shift: number; factor: Factor };
+  /** What all factorisations add to the diagonal, once a small pivot has raised the question. */
+  private lift?: number;
+  /** The largest growth of a factorisation so far. */
+  growth = 0;
 
   private constructor(
     private readonly pencil: HostPencil,
@@ -44,45 +66,101 @@ export class Factoriser {
     return this.analysis.bytes < 3 * 2 ** 30;
   }
 
+  private options(shift: number, lift = this.lift ?? 0, strict = this.pencil.graded) {
+    return { ...this.pencil, shift, lift, strict };
+  }
+
+  private pivots(shift: number, lift?: number, strict?: boolean): Promise<Pivots> {
+    return countInertia(this.pencil.matrix, this.analysis, this.signal, this.options(shift, lift, strict));
+  }
+
+  /**
+   * A null vector of both K and M, such as an empty row or a floating pressure, makes K - shift M singular at every
+   * shift. A lift at the level of rounding makes it an infinite eigenvalue, like any other null vector of M. The result
+   * is whether these pivots have brought that about.
+   */
+  private async liftsSharedNulls(pivots: Pivots): Promise<boolean> {
+    if (this.lift !== undefined || !this.pencil.massNoise || !isSuspect(pivots)) return false;
+    this.lift = 0;
+    if (!isSuspect(await this.pivots(GENERIC))) return false;
+    for (this.lift of LIFTS) if ((await this.pivots(GENERIC, this.lift / 2)).inertia.zero === 0) break;
+    this.inertias.clear();
+    return true;
+  }
+
+  private async recorded<P extends Pivots>(shift: number, eliminate: () => Promise<P>): Promise<P> {
+    let pivots = await eliminate();
+    if (await this.liftsSharedNulls(pivots)) pivots = await eliminate();
+    this.inertias.set(shift, pivots.inertia);
+    this.growth = Math.max(this.growth, pivots.growth);
+    return pivots;
+  }
+
   async factor(shift: number): Promise<Factor> {
     if (this.latest?.shift === shift) return this.latest.factor;
     // Let go of the last factors first, so that two never need to fit at once.
     this.latest = undefined;
-    const factor = await factorise(this.pencil.matrix, this.analysis, this.signal, { ...this.pencil, shift });
+    const { pencil, analysis, signal } = this;
+    const factor = await this.recorded(shift, () => factorise(pencil.matrix, analysis, signal, this.options(shift)));
     this.latest = { shift, factor };
-    this.inertias.set(shift, factor.inertia);
     return factor;
   }
 
   private async inertiaAt(shift: number): Promise<Factor['inertia']> {
-    const { pencil, analysis, signal } = this;
-    const count = () => countInertia(pencil.matrix, analysis, signal, { ...pencil, shift });
-    const inertia = this.inertias.get(shift) ?? (await count()).inertia;
-    this.inertias.set(shift, inertia);
-    return inertia;
+    return this.inertias.get(shift) ?? (await this.recorded(shift, () => this.pivots(shift))).inertia;
   }
 
   /**
-   * The farthest shift whose inertia means anything. Times a larger one, the rounding errors of M outweigh K on the null
-   * space of M: pivots vanish, or the count fails to rise with the shift.
+   * The farthest shift whose inertia means anything. Times a larger one, the noise in M outweighs K on the null space
+   * of M: pivots vanish, or the count fails to rise with the shift.
    */
   private async horizon(): Promise<number> {
     if (!this.pencil.singularMass) return FAR;
-    for (let far = FAR; far > NEAR; far /= 1e3) {
+    for (let far = this.farthest; far > NEAR; far /= 1e3) {
       const { zero, negative } = await this.inertiaAt(-far);
       if (zero === 0 && (negative === 0 || negative <= (await this.inertiaAt(-far / 1e3)).negative)) return far;
     }
-    return NEAR;
+    return Math.min(NEAR, this.farthest);
   }
 
-  /** The number of finite eigenvalues below `shift`. */
+  private get farthest(): number {
+    const { massNoise = 0 } = this.pencil;
+    return massNoise * FAR > 2 ? 1e-2 / massNoise : FAR;
+  }
+
+  private async withinHorizon(shift: number): Promise<number> {
+    return Math.abs(shift) > Math.min(NEAR, this.farthest)
+      ? Math.sign(shift) * Math.min(Math.abs(shift), await this.horizon())
+      : shift;
+  }
+
+  /** K may be indefinite on the null space of M, which adds the same negative pivots at every shift. */
+  private async finiteOf(negative: number): Promise<number> {
+    if (negative === 0 || !this.pencil.singularMass) return negative;
+    return negative - (await this.inertiaAt(-(await this.horizon()))).negative;
+  }
+
+  /** The number of finite eigenvalues below `shift`, for a pencil within rounding of this one. */
   async countBelow(shift: number): Promise<number> {
     if (shift === -Infinity) return 0;
-    const { negative } = await this.inertiaAt(shift > NEAR ? Math.min(shift, await this.horizon()) : shift);
-    // K may be indefinite on the null space of M, which adds the same negative pivots at every shift.
-    return negative > 0 && this.pencil.singularMass
-      ? negative - (await this.inertiaAt(-(await this.horizon()))).negative
-      : negative;
+    return this.finiteOf((await this.inertiaAt(await this.withinHorizon(shift))).negative);
+  }
+
+  /**
+   * A bound on the number of finite eigenvalues below `shift` that holds for this very pencil. The diagonal is moved
+   * by more than the backward error, so rounding can only have erred to the safe side.
+   */
+  async boundBelow(shift: number, side: 'most' | 'least'): Promise<number> {
+    if (!Number.isFinite(shift)) return this.countBelow(shift);
+    // A shared null vector must be known first, and must keep its sign.
+    if (this.pencil.massNoise && this.lift === undefined) await this.inertiaAt(GENERIC);
+    const at = await this.withinHorizon(shift);
+    for (let nudge = backwardError(0); ; ) {
+      const lift = (this.lift ?? 0) + (side === 'most' ? -nudge : nudge);
+      const { inertia, growth } = await this.pivots(at, Math.max(lift, this.lift ? this.lift / 2 : -Infinity), true);
+      if (backwardError(growth) <= nudge) return this.finiteOf(inertia.negative + (side === 'most' ? inertia.zero : 0));
+      nudge = 2 * backwardError(growth);
+    }
   }
 
   async isAboveAll(shift: number): Promise<boolean> {
@@ -125,8 +203,6 @@ export class Factoriser {
   /** As `countIn`, but with the eigenvalues that are on the upper end to rounding, which give zero pivots there. */
   async countClosed([lo, hi]: Range): Promise<number> {
     const zeros = lo < hi && Math.abs(hi) < NEAR ? (await this.inertiaAt(hi)).zero : 0;
-    // A null vector of both matrices is no eigenvector, and gives a zero at any shift at all.
-    const shared = zeros > 0 && this.pencil.singularMass ? (await this.inertiaAt(-Math.E)).zero : 0;
-    return (await this.countIn([lo, hi])) + Math.max(0, zeros - shared);
+    return (await this.countIn([lo, hi])) + zeros;
   }
 }

@@ -10,6 +10,8 @@ export interface Mass {
   readonly matrix: Operator;
   /** A lower bound on its eigenvalues: 0 if it may be singular. */
   readonly lowest: number;
+  /** If it may be singular: a bound on its norm, and the size up to which its eigenvalues are noise. */
+  readonly singular?: { readonly norm: number; readonly noise: number };
   /** M^-1, to the precision of its argument. It is absent where M is singular or nearly so. */
   readonly inverse?: BlockMap;
   /** Removes from a block, in place, what lies in the null space of M. It is present if there is one. */

@@ -14,8 +14,10 @@ export interface Estimates {
   readonly residuals: Float64Array;
   /** The same as the caller measures it: relative to |M x|, and without our scaling of M. */
   readonly reported: Float64Array;
-  /** For a graded matrix, the rounding error of its product with each vector. */
+  /** The rounding error of each residual, where a graded matrix or a singular mass makes it differ from the norm's. */
   readonly roundings?: Float64Array;
+  /** With a singular mass, |x|, which |x|_M = 1 does not bound. */
+  readonly lengths?: Float64Array;
 }
 
 /** Approximate eigenpairs. The vectors are M-orthonormal. */
@@ -59,12 +61,13 @@ export async function residualBlock(
 
 /** The precision in which a residual can be measured: those of a graded matrix may be too small for f32. */
 export function measuringPrecision(problem: Problem, x: Block): Precision {
-  return problem.grading ? precisionOf(x) : 'single';
+  return problem.grading || problem.mass?.singular ? precisionOf(x) : 'single';
 }
 
 /** Measures the residuals of given vectors and values, in one readback. The pairs take over the vectors. */
 export async function measure(problem: Problem, vectors: Block, values: Float64Array): Promise<Pairs> {
   const { ws, unscale, grading } = problem;
+  const singular = problem.mass?.singular;
   let r = await residualBlock(problem, vectors, values, measuringPrecision(problem, vectors));
   const [plain, ...weighted] = await ws.scope(async () => {
     const squaresUnder = async (diagonal: Operator, x: Block, a = 1): Promise<Small> => {
@@ -77,6 +80,7 @@ export async function measure(problem: Problem, vectors: Block, values: Float64A
     const squares = [ws.dots(r, r)];
     if (unscale)
       squares.push(await squaresUnder(unscale, r), await squaresUnder(unscale, await massTimes(problem, vectors)));
+    if (singular) squares.push(ws.dots(vectors, vectors));
     if (grading) squares.push(await squaresUnder(grading.sizes, vectors, RESIDUAL_GAIN));
     return (await ws.read(...squares)).map(({ data }) => data.map(Math.sqrt));
   });
@@ -89,6 +93,9 @@ export async function measure(problem: Problem, vectors: Block, values: Float64A
   }
   const residuals = plain.map((norm) => norm / RESIDUAL_GAIN);
   const reported = unscale ? weighted[0].map((norm, j) => norm / RESIDUAL_GAIN / weighted[1][j]) : residuals;
-  const roundings = grading && weighted[weighted.length - 1].map((size) => (epsilonOf(problem) * size) / RESIDUAL_GAIN);
-  return { vectors, values, residualBlock: r, residuals, reported, roundings };
+  const images = grading && weighted.pop()?.map((size) => size / RESIDUAL_GAIN);
+  const lengths = singular && weighted.pop();
+  const ofMass = (j: number): number => (singular && lengths ? singular.norm * Math.abs(values[j]) * lengths[j] : 0);
+  const roundings = (images ?? lengths)?.map((size, j) => epsilonOf(problem) * (size + ofMass(j)));
+  return { vectors, values, residualBlock: r, residuals, reported, roundings, lengths };
 }

@@ -6,8 +6,11 @@ import type { Request } from '../request/request.ts';
 import type { Provenance } from '../request/types.ts';
 import type { Task } from '../solvers/task.ts';
 import { Monitor } from './monitor.ts';
-import { chooseEngine, chooseEngineAfter, ON_HOST, type Placement } from './route.ts';
+import { chooseEngine, chooseEngineAfter, ON_HOST, type Placement, WARNINGS } from './route.ts';
 import { taskOf, withNullSpace } from './task.ts';
+
+/** Rows that differ in size by less than this hide no masses that differ by its square. */
+const UNEVEN = 1e4;
 
 export class Call {
   readonly monitor: Monitor;
@@ -17,7 +20,7 @@ export class Call {
 
   private constructor(
     public request: Request,
-    private pencil: Pencil,
+    public pencil: Pencil,
     public placement: Placement,
     private readonly solving: boolean,
   ) {
@@ -62,6 +65,15 @@ export class Call {
     this.request = { ...this.request, target: { kind, k: this.request.target.k as number }, slices: 1 };
     if (kind === 'largest') this.pencil = pencilOf(this.pencil.input, true);
     return this.open();
+  }
+
+  /** Goes on with a pencil that is scaled for the target, if the rows differ so much in size that it must be. */
+  async balance(): Promise<void> {
+    if ((this.pencil.spread ?? 1) < UNEVEN) return;
+    const pencil = await (await import('../problem/balance.ts')).balanced(this.pencil, this.request);
+    if (!pencil) return;
+    this.pencil = pencil;
+    await (this.placement.movable ? this.toHost(...(this.solving ? [WARNINGS.range] : [])) : this.open());
   }
 
   private async open(): Promise<Task> {

@@ -6,8 +6,9 @@ import type { Range } from '../filters/filter.ts';
 import type { Session } from '../problem/session.ts';
 import type { Task } from '../solvers/task.ts';
 import { estimateCount } from '../spectrum/count.ts';
-import { countingRange } from '../spectrum/inertia.ts';
+import { countingRange, countWithDoubt } from '../spectrum/inertia.ts';
 import type { Call } from './call.ts';
+import { blurOf } from './claims.ts';
 
 /** Up to this order every count is too small for an estimate to be of use. */
 const TINY = 64;
@@ -49,15 +50,24 @@ function requireInertia(task: Task, exact: boolean | undefined): void {
   throw new WebeigsError('UNSUPPORTED', `${cause}, which ${obstacle}; ${remedy}.`);
 }
 
-export async function count({ session, task }: Call, exact?: boolean) {
+const HIDDEN = (doubt: number): string =>
+  `Rounding errors hide on which side of an edge ${doubt === 1 ? 'an eigenvalue lies' : `${doubt} eigenvalues lie`}, so the ` +
+  'count is not exact; move the edge, or lower the largest entries, such as penalties.';
+
+export async function count(call: Call, exact?: boolean) {
+  if (exact !== false) await call.balance();
+  const { session, task } = call;
   const { problem, spectrum, criterion } = task;
   const { copies, order } = session.input;
   const { interval } = criterion.target as { interval: Range };
   const byInertia = async (maxFlops?: number) => {
-    const count = await (await problem.inertia?.(maxFlops))?.countClosed(closedRange(task, interval));
-    return count === undefined
-      ? count
-      : { count: Math.round(count / copies), standardError: 0, exact: true, warnings: [] };
+    const factoriser = await problem.inertia?.(maxFlops);
+    if (!factoriser) return undefined;
+    const blur = () => blurOf(task, factoriser.growth);
+    const { count, doubt } = await countWithDoubt(factoriser, criterion, interval, closedRange(task, interval), blur);
+    const standardError = Math.ceil(doubt / copies);
+    const warnings = doubt > 0 ? [HIDDEN(standardError)] : [];
+    return { count: Math.round(count / copies), standardError, exact: doubt === 0, warnings };
   };
   const mayFactorise = exact === undefined && problem.inertia;
   const mustFactorise = exact || !hasPolynomials(problem) || (mayFactorise && problem.rows <= TINY);

@@ -1,65 +1,26 @@
 // From a solver's answer to the caller's result.
-
-import { take } from '../block/columns.ts';
 import { times } from '../block/operator.ts';
-import { precisionOf } from '../block/problem.ts';
-import { measure } from '../block/residuals.ts';
-import { type Block, widthOf } from '../engine/engine.ts';
+import type { Block } from '../engine/engine.ts';
 import { wrongNumbers } from '../engine/webgpu/failures.ts';
-import { scaleRows, unscaleValue } from '../problem/scaling.ts';
+import { scaleRows } from '../problem/scaling.ts';
 import { openDevice, type Session, using } from '../problem/session.ts';
 import { invalid } from '../request/checks.ts';
 import { countName, type Request } from '../request/request.ts';
 import type { EigenResult } from '../request/types.ts';
-import { succeeded } from '../solvers/task.ts';
 import { diagonalMatrix } from '../sparse/csr.ts';
 import type { Call } from './call.ts';
+import { type Claims, claimsOf } from './claims.ts';
 import type { Solution } from './solve.ts';
 
 /** A result before its `vector` method and its clock are added. */
 export type Result = Omit<EigenResult, 'vector'>;
 
-type Numbers = Pick<EigenResult, 'values' | 'residuals' | 'errorBounds'>;
+const LARGE_ENTRIES = 'Lower the largest entries, as by eliminating what a penalty holds, or coarsen the mesh.';
 
-/** The answer's numbers in the caller's terms, ascending, and its vectors in that order, still on the device. */
-async function collect({ session, task }: Call, solution: Solution): Promise<Numbers & { block: Block }> {
-  const { scaling } = session;
-  const { pairs, convergence, errors } = solution;
-  const { problem, criterion } = task;
-  const { ws, locked, precision, mass } = problem;
-  const order = scaling.scale > 0 ? [...convergence.wanted] : [...convergence.wanted].reverse();
-  const taken = (list: Float64Array): Float64Array => Float64Array.from(order, (j) => list[j]);
-  ws.free(pairs.residualBlock);
-  const found = take(ws, pairs.vectors, order, precision);
-
-  const nulls = new Float64Array(widthOf(locked)).fill(criterion.origin);
-  const known = nulls.length > 0 ? await measure(session.problem, locked, nulls) : { reported: nulls };
-  // Residuals that were computed in single precision are not quite those of the vectors returned.
-  const { residuals, reported } =
-    precisionOf(pairs.vectors) === precision
-      ? { residuals: taken(pairs.residuals), reported: taken(pairs.reported) }
-      : await measure(problem, found, taken(pairs.values));
-  const bounds = errors ? taken(errors) : residuals.map((residual) => residual / Math.sqrt(mass?.lowest ?? 1));
-  // A Laplacian has no negative eigenvalue, and one made by rounding must not follow the exact zeros.
-  const least = nulls.length > 0 ? 0 : -Infinity;
-  const values = Float64Array.from([...nulls, ...taken(pairs.values)], (x) =>
-    Math.max(least, unscaleValue(scaling, x)),
-  );
-  const size = Math.abs(scaling.scale);
-  const roundings = order.map((j) => Math.min(4 * criterion.rounding, 64 * (pairs.roundings?.[j] ?? Infinity)));
-  const errorBound = (bound: number, j: number): number =>
-    (bound + (roundings[j - nulls.length] ?? 0) / Math.sqrt(mass?.lowest || 1)) / size +
-    Number.EPSILON * Math.abs(values[j]);
-  return {
-    values,
-    residuals: Float64Array.from([...known.reported, ...reported], (residual) => residual / size),
-    errorBounds: Float64Array.from([...nulls.map(() => 0), ...bounds], errorBound),
-    block: [...locked, ...found],
-  };
-}
-
-function warningsOf({ scaling, input }: Session, solution: Solution, numbers: Numbers, request: Request): string[] {
-  const { status, convergence, completeness } = solution;
+function warningsOf({ scaling, input }: Session, solution: Solution, numbers: Claims, request: Request): string[] {
+  const { convergence } = solution;
+  const { converged, completeness, hidden } = numbers;
+  const status = converged && solution.status === 'incomplete' ? 'floor' : solution.status;
   const { tol, target } = request;
   const scale = convergence.scale / Math.abs(scaling.scale);
   const worst = numbers.residuals.reduce((max, residual) => Math.max(max, residual), 0);
@@ -67,7 +28,10 @@ function warningsOf({ scaling, input }: Session, solution: Solution, numbers: Nu
   const warnings = [];
   // Where only zeros were seen, `tol` has no scale, and the rounding of one product stands in for it.
   const missed = scale > 0 ? worst > tol * scale : convergence.worst > 8 * convergence.rounding;
-  if (status === 'floor' && missed) {
+  if (hidden === 'values') {
+    const bound = Math.max(...numbers.errorBounds).toPrecision(2);
+    warnings.push(`Rounding errors hide the wanted values, which may be off by up to ${bound}. ${LARGE_ENTRIES}`);
+  } else if (status === 'floor' && missed) {
     warnings.push(
       `Rounding errors dominate: the residuals cannot fall below ${reached}, above \`tol\`; the error bounds are still true.`,
     );
@@ -84,13 +48,15 @@ function warningsOf({ scaling, input }: Session, solution: Solution, numbers: Nu
     const bound = Math.max(...numbers.errorBounds).toPrecision(2);
     warnings.push(`The values are zero to within their error bounds, of up to ${bound}.`);
   }
-  if (succeeded(solution) && completeness === 'unchecked' && request.completeness !== 'unchecked') {
+  if (hidden === 'count') {
+    warnings.push(`Rounding errors hide whether the answer has just the wanted eigenvalues. ${LARGE_ENTRIES}`);
+  } else if (converged && completeness === 'unchecked' && request.completeness !== 'unchecked') {
     warnings.push('An eigenvalue may be missing: some lie too near the edge of the request for the check to decide.');
   }
   if (request.completeness === 'proved' && completeness === 'checked') {
     warnings.push('Completeness is checked but not proved: there is no inertia count for this problem.');
   }
-  if (target.k && numbers.values.length < target.k && succeeded(solution)) {
+  if (target.k && numbers.values.length < target.k && converged) {
     warnings.push(`The problem has only ${numbers.values.length} eigenvalues, fewer than \`${countName(target)}\`.`);
   }
   return warnings;
@@ -116,13 +82,14 @@ export async function onDevice(result: Result, request: Request): Promise<Result
 export async function resultFrom(call: Call, solution: Solution): Promise<Result> {
   const { session, request, monitor, provenance } = call;
   const { input, scaling, ws } = session;
-  const { block, ...real } = await collect(call, solution);
+  const claims = await claimsOf(call, solution);
+  const { block, converged, completeness, hidden: _, ...real } = claims;
   const stats = monitor.stats(provenance.backend);
   const inPlace = request.output === 'gpu' && ws.engine.backend === 'webgpu';
   const buffer = inPlace ? await toBuffer(session, block) : undefined;
   const vectors = buffer ? new Float64Array(0) : scaleRows(scaling.roots, await ws.download(block), -1);
   // A constraint takes part of each residual away, so there the host could not tell.
-  if (ws.engine.backend === 'webgpu' && !buffer && !request.constraints && succeeded(solution)) {
+  if (ws.engine.backend === 'webgpu' && !buffer && !request.constraints && converged) {
     const { withstandsCrossCheck } = await import('./cross-check.ts');
     if (!withstandsCrossCheck(input, { ...real, vectors })) throw wrongNumbers(provenance.adapter);
   }
@@ -133,10 +100,10 @@ export async function resultFrom(call: Call, solution: Solution): Promise<Result
     ...numbers,
     ...(buffer && { buffer }),
     rows: input.order,
-    converged: succeeded(solution),
-    completeness: solution.completeness,
+    converged,
+    completeness,
     ...provenance,
-    warnings: [...provenance.warnings, ...warningsOf(session, solution, numbers, request)],
+    warnings: [...provenance.warnings, ...warningsOf(session, solution, { ...claims, ...numbers }, request)],
     method: solution.method,
     stats,
   };

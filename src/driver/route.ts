@@ -55,7 +55,7 @@ const UNCOUNTED_PAIRS = 64;
 /** What a GPU without double-single arithmetic is asked for, before the host takes over. */
 const SINGLE_TOL = 1e-4;
 
-const WARNINGS = {
+export const WARNINGS = {
   tooTall: 'The matrix has too many rows for the buffers of this GPU, so the CPU engine did the work.',
   noDouble: 'This adapter failed the test of double-single arithmetic, so the pairs were refined in f64 on the host.',
   noDoubleAtAll: 'This adapter failed the test of double-single arithmetic, so the CPU did the work.',
@@ -360,7 +360,7 @@ export async function chooseMethod(task: Task, request: Request, where: Where): 
 // 3. A handover, from how the method fared.
 
 /** A method that is only as accurate as the norm allows can stop far above the floor of a graded matrix. */
-export function stoppedEarly({ problem }: Task, method: Method, { status, convergence }: SolverResult): boolean {
+function stoppedEarly({ problem }: Task, method: Method, { status, convergence }: SolverResult): boolean {
   return (
     status === 'floor' && !!problem.grading && (method === 'dense' || convergence.worst > 1e3 * convergence.rounding)
   );

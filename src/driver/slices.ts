@@ -150,6 +150,7 @@ export function planSlices(input: Input, request: Request): Promise<SlicePlan> {
     throw new WebeigsError('UNSUPPORTED', 'The eigenvalues `near` a shift cannot be sliced; give an `interval`.');
   }
   return Call.run(input, request, async (call) => {
+    await call.balance();
     await requireIntervals(call.task, request);
     if (request.method !== 'auto') call.monitor.choose(request.method);
     return plan(call, (count) => request.slices ?? Math.ceil(count / Math.min(USUAL_PAIRS, pairsThatFit(call.task))));

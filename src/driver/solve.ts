@@ -14,7 +14,7 @@ import { Call } from './call.ts';
 import { solverFor } from './methods.ts';
 import { type Result, resultFrom } from './result.ts';
 import type { Route, Where } from './route.ts';
-import { chooseHandover, chooseMethod, endBeyond, requireRoom, stoppedEarly, Watch } from './route.ts';
+import { chooseHandover, chooseMethod, endBeyond, requireRoom, Watch } from './route.ts';
 import type { SlicePlan } from './slices.ts';
 
 export interface Solution extends CheckedResult {
@@ -51,8 +51,7 @@ export async function follow(call: Context, firstRoute: Route, initial: Block): 
     if (!next) {
       const checked = await complete(task, solver, result, request.completeness, meter.matvecs - before);
       [result, next] = [checked, await chooseHandover(watch, checked)];
-      const useless = stoppedEarly(task, method, result) && result.convergence.worst > 1e-3 * result.convergence.scale;
-      if (!next) return { ...checked, method, ...(useless && { status: 'stalled', completeness: 'unchecked' }) };
+      if (!next) return { ...checked, method };
     }
     // Unconverged vectors are a start for a block method. Lanczos on an inverse does as well from random ones.
     const afresh = next.method === 'shift-invert' && !next.resumes;
@@ -80,6 +79,7 @@ export function solve(input: Input, request: Request): Promise<Result | SlicePla
   const body = async (call: Call): Promise<Result | SlicePlan> => {
     const end = await endBeyond(call.task, input.graph !== undefined);
     if (end) await call.retarget(end);
+    await call.balance();
     const trivial = await trivialSolution(call);
     if (trivial) return resultFrom(call, trivial);
 

@@ -16,14 +16,17 @@ export interface Pencil {
   readonly scaling: Scaling;
   /** K, to be multiplied by the scale. An operator has none. */
   readonly matrix?: CsrMatrix;
-  /** M, unless the scaling has made it the identity, and how many of its rows are zero. */
+  /** M, unless the scaling has made it the identity, and how many of its rows are as good as zero. */
   readonly mass?: { readonly matrix: CsrMatrix; readonly emptyRows: number };
   /** Gershgorin's interval of the scaled K. */
   readonly discs?: Range;
   readonly grading?: { readonly sizes: Float64Array; readonly ratio: number };
+  /** The size of the largest row of the scaled K over that of the smallest. */
+  readonly spread?: number;
   /** What the first engine has learnt, for the next. */
   massSpectrum?: MassSpectrum;
   factors?: Within<Factoriser>;
+  factoriser?: Factoriser;
 }
 
 /** Rows that differ in size by more than this make a matrix graded. */
@@ -37,34 +40,35 @@ function gradingOf({ sizes, sizeRange: [least, largest] }: Scan): Pencil['gradin
   return ratio > GRADED ? { ratio, sizes } : undefined;
 }
 
-/** With `negate`, the largest eigenvalues become the smallest. */
-export function pencilOf(input: Input, negate = false): Pencil {
+/** With `negate`, the largest eigenvalues become the smallest. The mass is scaled to a unit diagonal, unless it is given scaled. */
+export function pencilOf(input: Input, negate = false, scaledMass = input.mass && scaleMass(input.mass)): Pencil {
   const rows = input.order * input.copies;
   const sign = negate ? -1 : 1;
-  const { roots, mass } = input.mass ? scaleMass(input.mass) : { roots: undefined, mass: undefined };
+  const { roots, mass } = scaledMass ?? {};
   if (!input.matrix) return { input, rows, mass, scaling: { shift: 0, scale: sign, roots } };
   const { scaling, matrix, scan, enclosure } = scaleMatrix(input.matrix, roots, sign, !mass, input.scan);
   // The spectrum of a normalised Laplacian is in [0, 2], while Gershgorin's discs grow with the degrees.
   const known = input.graph?.normalized && !input.mass ? scaleRange(scaling, [-1e-13, 2 + 1e-13]) : enclosure;
-  return { input, rows, scaling, matrix, mass, discs: clip(enclosure, known), grading: gradingOf(scan) };
+  const spread = scan.sizeRange[1] / scan.sizeRange[0];
+  return { input, rows, scaling, matrix, mass, discs: clip(enclosure, known), grading: gradingOf(scan), spread };
 }
 
 /** Ordering is costly, so after giving up it is tried again only for a limit this many times as high. */
 const RETRY_FACTOR = 4;
 
-export function factorsOf(pencil: HostPencil, signal?: AbortSignal): Within<Factoriser> {
-  let made: Factoriser | undefined;
+export function factorsOf(pencil: Pencil, host: HostPencil, signal?: AbortSignal): Within<Factoriser> {
   let refusedAt = 0;
   return async (maxFlops = Infinity) => {
-    if (!made && maxFlops > RETRY_FACTOR * refusedAt) {
+    if (!pencil.factoriser && maxFlops > RETRY_FACTOR * refusedAt) {
       const { Factoriser } = await import('../block/factoriser.ts');
       try {
-        made = Factoriser.within(pencil, maxFlops, signal);
+        pencil.factoriser = Factoriser.within(host, maxFlops, signal);
       } catch (error) {
         if (maxFlops === Infinity || !(error instanceof WebeigsError && error.code === 'TOO_LARGE')) throw error;
       }
       refusedAt = maxFlops;
     }
+    const made = pencil.factoriser;
     return made && (maxFlops === Infinity || (made.analysis.flops <= maxFlops && made.fits)) ? made : undefined;
   };
 }

@@ -89,9 +89,11 @@ async function setUp(device: Device, pencil: Pencil, meter: Meter, signal?: Abor
     scale,
     mass: mass?.matrix,
     singularMass: problem.dimension < rows,
+    massNoise: problem.mass?.singular?.noise,
+    graded: grading !== undefined,
     threads: machine.threads,
   };
-  pencil.factors ??= host && factorsOf(host, signal);
+  pencil.factors ??= host && factorsOf(pencil, host, signal);
   const abilities = { pencil: host, factors: pencil.factors, inertia: pencil.factors };
   return {
     ...device,

@@ -28,7 +28,7 @@ export function nearFloor({ problem, criterion }: Task, worst: number, precision
 export function standingOf(
   task: Task,
   { values }: Estimates,
-  { wanted, unconverged, worst, excess }: Convergence,
+  { wanted, unconverged, worst, excess, rounding }: Convergence,
   precision = task.problem.precision,
 ): Standing {
   return {
@@ -37,7 +37,8 @@ export function standingOf(
     worst,
     excess: wanted.reduce((max, j) => Math.max(max, excess[j]), 0),
     edge: values[wanted[wanted.length - 1]],
-    nearFloor: nearFloor(task, worst, precision),
+    // Long vectors, as a nearly singular mass has, carry more rounding than unit ones.
+    nearFloor: nearFloor(task, worst / (Math.max(1, rounding / task.criterion.rounding) || 1), precision),
   };
 }
 

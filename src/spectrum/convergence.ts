@@ -37,7 +37,7 @@ export interface Convergence {
   readonly rounding: number;
 }
 
-type Measured = Required<Estimates>;
+type Measured = Estimates & { readonly roundings: Float64Array };
 
 /** A value within this of an interval's edge, relative to the scale, counts as lying on it. */
 export const EDGE_TOLERANCE = 1e-10;

@@ -45,3 +45,35 @@ export async function countMissing(
     : factoriser.countIn(range));
   return count - locked - accurate.filter((value) => outside(range, value) <= 0).length;
 }
+
+/**
+ * An eigenvalue this near an edge, beside the edge's size, is on it if rounding cannot tell. Zero has no size, and what
+ * is zero to rounding is zero, so there it is the size of the other edge that counts.
+ */
+const ON_EDGE = { own: 1e-6, atZero: 1e-3 };
+
+/**
+ * The number of eigenvalues in a closed interval, and how many of them rounding may have put on the wrong side of an
+ * edge. `widened` is the interval with its margins, and `blur` is how far the factorisations so far can move a value.
+ */
+export async function countWithDoubt(
+  factoriser: Factoriser,
+  { origin, rounding }: Criterion,
+  interval: Range,
+  widened: Range,
+  blur: () => number,
+): Promise<{ count: number; doubt: number }> {
+  const sizes = interval.map((edge) => Math.abs(edge - origin));
+  const size = Math.max(0, ...sizes.filter(Number.isFinite));
+  const [below, above] = sizes.map((own) => ON_EDGE.own * own || ON_EDGE.atZero * size || 1e3 * rounding);
+  if (blur() <= Math.min(below, above)) {
+    const count = await factoriser.countClosed(widened);
+    if (blur() <= Math.min(below, above)) return { count, doubt: 0 };
+  }
+  const [lo, hi] = interval.map((edge, i) => edge + (2 * i - 1) * EDGE_ROUNDING * (sizes[i] < Infinity ? sizes[i] : 0));
+  const [first, last] = [await factoriser.boundBelow(lo, 'least'), await factoriser.boundBelow(hi, 'most')];
+  const early = first < last && lo > -Infinity ? (await factoriser.boundBelow(lo - below, 'most')) - first : 0;
+  const late = first < last && hi < Infinity ? last - (await factoriser.boundBelow(hi + above, 'least')) : 0;
+  const doubt = Math.min(last - first, Math.max(0, early) + Math.max(0, late));
+  return { count: Math.max(0, last - first - Math.floor(doubt / 2)), doubt: Math.max(0, doubt) };
+}

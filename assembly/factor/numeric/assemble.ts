@@ -65,6 +65,7 @@ function setColumn(front: Front, j: i32, column: Doubles): void {
     }
     column[place] = state.values[p] * scale[i] * scale[j];
   }
+  column[placeOf[j]] += state.lift;
 }
 
 export function assembleBlock(job: usize, block: usize, _round: usize, _scratch: usize): void {
@@ -127,7 +128,7 @@ function countDelayed(s: i32): i32 {
 /** Opens the front of the present supernode. Returns what that cost, in flops. */
 export function openFront(front: Front): f64 {
   const s = front.supernode;
-  front.tolerance = LEAST_NOISE + NOISE_PER_VARIABLE * state.descendants[s];
+  front.tolerance = state.strict ? F64.EPSILON : LEAST_NOISE + NOISE_PER_VARIABLE * state.descendants[s];
   front.pendantCount = 0;
   const delayed = countDelayed(s);
   if (delayed > 2) mergePendants(front, delayed);

@@ -36,8 +36,6 @@ const MAX_GAIN = 1e14;
 /** The size of the smaller rows of K, against which the moves of a shift are measured. */
 const unitOf = ({ criterion }: Task): number => 1 / (criterion.grading ?? 1);
 
-const regular = (factor: Factor): boolean => factor.inertia.zero === 0 && factor.smallestPivot > MIN_PIVOT;
-
 /** Pivots do not tell how large the inverse is: the nearest eigenvector may be small on the rows eliminated last. */
 function shrinkOf(factor: Factor, rows: number): number {
   const image = new Float64Array(rows).map((_, i) => randomEntry(1, i, 0));
@@ -87,13 +85,17 @@ async function descend(
   let distance = 0;
   for (let move = 0; move < MAX_MOVES; move++) {
     const factor = await factoriser.factor(from - distance);
-    if (regular(factor) && (await suits(from - distance))) return inverseOf(task, factor, from - distance);
+    // A small pivot that outlasts a move beyond rounding comes of the matrix, as with a penalty, and not of the shift.
+    const moved = distance > task.criterion.rounding;
+    const regular = factor.inertia.zero === 0 && (factor.smallestPivot > MIN_PIVOT || moved);
+    if (regular && (await suits(from - distance))) return inverseOf(task, factor, from - distance);
     // Rounding makes a zero pivot or a few negative ones. More than that is a real distance to go.
-    const astray = regular(factor) && (distance > 0 || factor.smallestPivot > 1e-8);
+    const astray = regular && (distance > 0 || factor.smallestPivot > 1e-8);
     distance = astray ? Math.max(16 * distance, 1e-4 * unitOf(task)) : Math.max(100 * distance, step);
   }
-  const cause = 'K - shift M is singular at every shift: the matrix and the mass share a null vector.';
-  throw new WebeigsError('INVALID_MATRIX', `${cause} Remove the rows that are empty in both.`);
+  const cause =
+    'K - shift M is singular or indefinite at every shift, as it is when the basis functions are linearly dependent';
+  throw new WebeigsError('INVALID_MATRIX', `${cause}. Remove the dependent ones.`);
 }
 
 /** The inverse at `shift`, moved a little if that is an eigenvalue. */

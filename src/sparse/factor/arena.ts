@@ -17,7 +17,7 @@ export interface Kernels extends Record<Total | 'CONTROL', { value: number }> {
   setPlan(block: Address): void;
   openTriangle(room: number): void;
   addRows(a: Address, b: Address, first: number, end: number): number;
-  begin(keepsL: boolean): void;
+  begin(keepsL: boolean, lift: number, strict: boolean): void;
   work(flops: number): number;
   sumLanes(): void;
   prepareSolves(width: number): Address;

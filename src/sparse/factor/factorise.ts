@@ -42,6 +42,10 @@ export interface Factor extends Pivots {
 export interface FactorOptions extends Shift {
   /** The most threads for the factorisation and its solves: 1 unless given. The bits do not depend on it. */
   readonly threads?: number;
+  /** Added to the diagonal once the rows are scaled: a change to each in proportion to its rounding errors. */
+  readonly lift?: number;
+  /** Takes a pivot for zero only if it is under one rounding, and not if it merely may be rounding error. */
+  readonly strict?: boolean;
 }
 
 /** Some milliseconds' worth for a thread. */
@@ -65,13 +69,13 @@ function requireFit(a: CsrMatrix, analysis: Analysis, { mass = a }: Shift): void
   }
 }
 
-function load(arena: Arena, a: CsrMatrix, analysis: Analysis, terms: Shift, keepsL: boolean): void {
+function load(arena: Arena, a: CsrMatrix, analysis: Analysis, terms: FactorOptions, keepsL: boolean): void {
   arena.run(() => {
     const plan = arena.ints(analysis.plan.length);
     plan.set(analysis.plan);
     arena.kernels.setPlan(plan.byteOffset);
     writeTriangle(arena, a, terms);
-    arena.kernels.begin(keepsL);
+    arena.kernels.begin(keepsL, terms.lift ?? 0, terms.strict ?? false);
   });
 }
 

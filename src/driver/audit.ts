@@ -1,0 +1,144 @@
+// A second look at an answer on which rounding has a say: error bounds from residuals of the caller's own matrices in
+// twice the precision, and a count by an inertia that rounding cannot have spoilt.
+import { take } from '../block/columns.ts';
+import type { Factoriser } from '../block/factoriser.ts';
+import { AFFORDABLE_FLOPS } from '../cost/model.ts';
+import { range } from '../dense/matrix.ts';
+import { dot, mix } from '../dense/vector.ts';
+import { checkpoint } from '../dense/work.ts';
+import type { Range } from '../filters/filter.ts';
+import { scaleRange, scaleRows, scaleValue } from '../problem/scaling.ts';
+import type { Wanted } from '../request/request.ts';
+import { multiplyCompensated } from '../sparse/compensated.ts';
+import type { CsrMatrix } from '../sparse/csr.ts';
+import { EDGE_ROUNDING, EDGE_TOLERANCE, outside } from '../spectrum/convergence.ts';
+import type { Call } from './call.ts';
+import { type Claims, USELESS } from './claims.ts';
+
+/** A shift this many times the scale away from the values is on no eigenvalue, but by accident. */
+const REMOTE = 0.618;
+/** A value this near an edge, beside the scale, is on it if its error bound cannot tell. */
+const ON_EDGE = 1e-4;
+
+const largestOf = (list: Float64Array): number => list.reduce((max, entry) => Math.max(max, Math.abs(entry)), 0);
+
+function lengthOf(x: Float64Array): number {
+  const largest = largestOf(x) || 1;
+  return largest * Math.sqrt(x.reduce((sum, entry) => sum + (entry / largest) ** 2, 0));
+}
+
+/**
+ * Each value as the exact Rayleigh quotient of its vector, with its true residual r and a bound that needs no inverse
+ * of M. For c = (K - shift M)^-1 r, an eigenvalue lies within |c| |value - shift| / (1 - |c|), in the norm of M. A step
+ * of iterative refinement shows how far c itself can be trusted.
+ */
+async function sharpened({ session, request }: Call, factoriser: Factoriser, claims: Claims, scale: number) {
+  const { input, scaling, ws, problem } = session;
+  const { roots } = scaling;
+  const stiffnessTimes = (x: Float64Array) => multiplyCompensated(input.matrix as CsrMatrix, x);
+  const massTimes = (x: Float64Array) => (input.mass ? multiplyCompensated(input.mass, x) : x);
+  const massNorm = (x: Float64Array): number => Math.sqrt(Math.abs(dot(x, massTimes(x))));
+  const sign = Math.sign(scaling.scale);
+  const shift = sign * (claims.values.reduce((min, value) => Math.min(min, sign * value), 0) - REMOTE * scale);
+  const factor = await factoriser.factor(scaleValue(scaling, shift));
+  const solve = (b: Float64Array): Float64Array => {
+    const x = scaleRows(roots, mix(scaling.scale, b, 0, b), -1);
+    factor.solve(x, 1);
+    return scaleRows(roots, x, -1);
+  };
+
+  const vectors = scaleRows(roots, await ws.download(claims.block), -1);
+  const [values, residuals, errorBounds] = [claims.values, claims.residuals, claims.errorBounds].map((x) => x.slice());
+  // A bound of zero belongs to a null vector that is known exactly.
+  for (const j of range(0, values.length).filter((j) => errorBounds[j] > 0)) {
+    await checkpoint(request.signal);
+    const x = vectors.subarray(j * problem.rows, (j + 1) * problem.rows);
+    const [kx, mx] = [stiffnessTimes(x), massTimes(x)];
+    const weight = dot(x, mx);
+    const quotient = values[j] + dot(x, mix(1, kx, -values[j], mx)) / weight;
+    const r = mix(1, kx, -quotient, mx);
+    const c = solve(r);
+    const [first, second] = [c, solve(mix(1, r, -1, mix(1, stiffnessTimes(c), -shift, massTimes(c))))].map(massNorm);
+    const length = second <= first / 2 ? (first + 2 * second) / Math.sqrt(weight) : Infinity;
+    const terms = x.reduce(
+      (sum, entry, i) => sum + Math.abs(entry) * (Math.abs(kx[i]) + Math.abs(quotient * mx[i])),
+      0,
+    );
+    const bound = (length * Math.abs(quotient - shift)) / Math.max(0, 1 - length) + 4 * Number.EPSILON * terms;
+    const moved = errorBounds[j] + Math.abs(quotient - values[j]);
+    if (!Number.isFinite(quotient)) continue;
+    [values[j], residuals[j], errorBounds[j]] = [quotient, lengthOf(r) / lengthOf(mx), Math.min(bound || moved, moved)];
+  }
+  return { ...claims, values, residuals, errorBounds };
+}
+
+/** The pairs with these indices, in that order. */
+function selected({ session: { ws } }: Call, claims: Claims, indices: number[]): Claims {
+  if (indices.length === claims.values.length && indices.every((j, place) => j === place)) return claims;
+  const [values, residuals, errorBounds] = [claims.values, claims.residuals, claims.errorBounds].map((list) =>
+    Float64Array.from(indices, (j) => list[j]),
+  );
+  return { ...claims, values, residuals, errorBounds, block: take(ws, claims.block, indices) };
+}
+
+/** The range in which an eigenvalue that is not in the answer would belong in it, with the error bounds of all that are. */
+function claimedRange(target: Wanted, { values, errorBounds }: Claims): Range {
+  const reach = (distance: (value: number) => number, least = -Infinity): number =>
+    values.reduce((max, value, j) => Math.max(max, distance(value) + errorBounds[j]), least);
+  if (target.kind === 'interval') return [-reach((x) => -x, -target.interval[0]), reach((x) => x, target.interval[1])];
+  if (target.kind !== 'near') {
+    return target.kind === 'smallest' ? [-Infinity, reach((x) => x)] : [-reach((x) => -x), Infinity];
+  }
+  const radius = reach((x) => Math.abs(x - target.centre));
+  return [target.centre - radius, target.centre + radius];
+}
+
+/**
+ * Whether inertia shows no eigenvalue but those found. A count may cut a cluster, where any choice is right, so it is
+ * enough that there is none a little short of the last value.
+ */
+async function isComplete({ session, request }: Call, factoriser: Factoriser, claims: Claims, scale: number) {
+  const { values, errorBounds } = claims;
+  const { target, tol } = request;
+  const holdsOnlyFound = async (ends: Range): Promise<boolean> => {
+    if (ends[0] > ends[1]) return true;
+    const [lo, hi] = scaleRange(session.scaling, ends);
+    const most = (await factoriser.boundBelow(hi, 'most')) - (await factoriser.boundBelow(lo, 'least'));
+    return most <= values.filter((value, j) => outside(ends, value) <= -errorBounds[j] / 2).length;
+  };
+  const [lo, hi] = claimedRange(target, claims);
+  const past = EDGE_ROUNDING * scale;
+  if (await holdsOnlyFound([lo - past, hi + past])) return true;
+  if (target.kind === 'interval') return false;
+  const least = 2 * largestOf(errorBounds) + Math.max(tol, EDGE_TOLERANCE) * scale;
+  for (let margin = least; margin <= Math.max(tol, USELESS / 2) * 2 * scale; margin *= 16) {
+    if (await holdsOnlyFound([lo + margin, hi - margin])) return true;
+  }
+  return false;
+}
+
+/** The claims that stand, for values that are to be told apart on this scale. With `loose`, the bounds are redone. */
+export async function audited(call: Call, stated: Claims, scale: number, loose: boolean): Promise<Claims> {
+  const { target, completeness: asked } = call.request;
+  const factoriser = await call.task.problem.inertia?.(call.pencil.factoriser ? Infinity : AFFORDABLE_FLOPS);
+  const claims = factoriser && loose ? await sharpened(call, factoriser, stated, scale) : stated;
+  const { values, errorBounds } = claims;
+  const depth = (j: number): number => (target.kind === 'interval' ? -outside(target.interval, values[j]) : Infinity);
+  const kept = range(0, values.length).filter((j) => -depth(j) <= errorBounds[j] + EDGE_TOLERANCE * scale);
+  const answer = (changes: Partial<Claims>): Claims =>
+    selected(
+      call,
+      { ...claims, ...changes },
+      kept.sort((i, j) => values[i] - values[j]),
+    );
+  if (asked === 'unchecked') return answer({});
+
+  // What is zero to rounding is on an edge at zero.
+  const isZero = (j: number): boolean =>
+    Math.abs(values[j]) <= errorBounds[j] && Math.abs(depth(j)) === Math.abs(values[j]);
+  const straddles = kept.some((j) => depth(j) < errorBounds[j] && errorBounds[j] > ON_EDGE * scale && !isZero(j));
+  if (!straddles && !factoriser) return answer({});
+  const complete = !straddles && factoriser && (await isComplete(call, factoriser, claims, scale));
+  if (complete) return answer({ converged: true, completeness: 'proved' });
+  return answer({ completeness: 'unchecked', hidden: claims.converged ? 'count' : undefined });
+}
