@@ -180,7 +180,8 @@ it.each([
   await expect(eigsh(stiffness, { smallest: 2, mass: indefinite })).rejects.toMatchObject({ code: 'INDEFINITE_MASS' });
 });
 
-it('refuses a pair with a common null vector', async () => {
+it('takes a row that is empty in both matrices for no eigenvalue', async () => {
   const hollow = diagonal(list(20, (i) => Number(i > 0)));
-  await expect(eigsh(hollow, { smallest: 2, mass: hollow })).rejects.toThrow(/share a null vector/);
+  const { values, vector } = await eigsh(hollow, { smallest: 2, mass: hollow });
+  expect([...values, vector(0)[0]]).toEqual([1, 1, 0].map((x) => expect.closeTo(x, 12)));
 });
