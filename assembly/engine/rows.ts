@@ -141,10 +141,9 @@ export class Sweep {
     return kind === UNIFORM ? p : v128.mul<T>(u, p);
   }
 
-  /** Every width must round alike, since threads may split a panel into narrower ones. */
+  /** Adding the terms first halves the chain of additions. All widths must round alike, since threads may split a panel. */
   @inline static twoTerms<T>(kind: i32, sum: v128, u: v128, p: v128, v: v128, q: v128): v128 {
     if (kind === UNIFORM) return v128.add<T>(sum, v128.add<T>(p, q));
-    if (ASC_FEATURE_RELAXED_SIMD) return madd<T>(madd<T>(sum, u, p), v, q);
     return v128.add<T>(sum, madd<T>(v128.mul<T>(u, p), v, q));
   }
 }
