@@ -43,8 +43,3 @@ export function multiplyVector({ rows, indptr, indices, data }: CsrMatrix, x: Fl
 export function gershgorin(matrix: CsrMatrix): [number, number] {
   return scanMatrix(matrix).discs;
 }
-
-/** The sum of the magnitudes in each row. */
-export function rowSizes(matrix: CsrMatrix): Float64Array {
-  return scanMatrix(matrix).sizes;
-}

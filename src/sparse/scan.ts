@@ -1,6 +1,7 @@
 // All that a solve asks about its matrix before it starts, from one pass. That pass is WebAssembly, because a loop of
 // JavaScript that runs only once in a process spends most of its time waiting to be compiled.
 import binary from '../../assembly/sparse/scan.ts?wasm';
+import { WebeigsError } from '../errors.ts';
 import type { CsrMatrix } from './csr.ts';
 
 /** A complex entry counts with its modulus, and on the diagonal with its real part. */
@@ -36,11 +37,21 @@ const PAGE_BYTES = 65536;
 type Scanner = { memory: WebAssembly.Memory; scan(...addressesAndCounts: number[]): number };
 
 let compiled: WebAssembly.Module | undefined;
-let resident: Scanner | undefined;
+/** Each WebAssembly memory holds gigabytes of addresses, which a job may be short of, so this one can be collected. */
+let resident: WeakRef<Scanner> | undefined;
+
+function reserve(pages: number): WebAssembly.Memory {
+  try {
+    return new WebAssembly.Memory({ initial: pages, maximum: pages });
+  } catch (cause) {
+    const advice = 'Destroy engines that are not in use, or lift the limit on virtual memory.';
+    throw new WebeigsError('OUT_OF_MEMORY', `There is no memory to check the matrix in. ${advice}`, { cause });
+  }
+}
 
 function createScanner(entries: number): Scanner {
   const pages = Math.ceil((ENTRIES + 20 * entries) / PAGE_BYTES);
-  const memory = new WebAssembly.Memory({ initial: pages, maximum: pages });
+  const memory = reserve(pages);
   compiled ??= new WebAssembly.Module(binary());
   return { memory, scan: new WebAssembly.Instance(compiled, { env: { memory } }).exports.scan as Scanner['scan'] };
 }
@@ -59,8 +70,9 @@ export function scanMatrix(matrix: CsrMatrix): Scan {
   const totals = Float64Array.of(Infinity, -Infinity, Infinity, 0, 0, 0);
   // The totals are copied as integers, since the hash among them might be a NaN.
   const totalBits = new Int32Array(totals.buffer);
-  resident ??= createScanner(STRETCH_ENTRIES);
-  let [scanner, room, canonical] = [resident, STRETCH_ENTRIES, true];
+  let scanner = resident?.deref() ?? createScanner(STRETCH_ENTRIES);
+  resident = new WeakRef(scanner);
+  let [room, canonical] = [STRETCH_ENTRIES, true];
   for (let first = 0, end = 0; first < rows && canonical; first = end) {
     end = endOfStretch(matrix, first);
     const from = indptr[first];
