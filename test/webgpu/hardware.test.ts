@@ -82,6 +82,7 @@ it.each(['chebyshev', 'lanczos'])('%s needs no kernel beyond those compiled with
   await inner.supportsDouble(1000);
   const ahead = kernels();
   await eigsh(gridLaplacian([15, 15]), { smallest: 5, method, engine: await engineHandle(async () => inner) });
+  await expectKernelsRight(inner, 4200, 1, 'single');
   expect(kernels()).toEqual(ahead);
 });
 

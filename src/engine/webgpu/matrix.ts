@@ -119,7 +119,8 @@ export class GpuMatrix implements DeviceMatrix {
     const allocation = this.memory.acquire(array.byteLength, STORAGE);
     this.allocations.push(allocation);
     // An empty write makes Deno panic.
-    const write = () => this.device.queue.writeBuffer(allocation.buffer, 0, array.length > 0 ? array : new Uint32Array(1));
+    const write = () =>
+      this.device.queue.writeBuffer(allocation.buffer, 0, array.length > 0 ? array : new Uint32Array(1));
     // Whichever workspace uses the matrix will hear of a failure.
     this.memory.watch(allocation, guarded(this.device, 'uploading the matrix', write)[1]);
     return allocation;

@@ -26,7 +26,7 @@ const HARDWARE_THREADS = 2 ** 14;
  * On hardware, a sum over so few rows, for so few tiles times rows, is one run. Its threads then take about as long as
  * the dispatch that this saves.
  */
-const ONE_RUN = { rows: 4096, work: 2 ** 17 };
+export const ONE_RUN = { rows: 4096, work: 2 ** 17 };
 /** The rows whose loads a thread on hardware has in flight, in single precision. */
 const UNROLL = 4;
 /** The tiles along a side of a patch. Eight Quads fill a cache line. */

@@ -7,12 +7,15 @@ import { multiplyColumns } from '../../sparse/spectral.ts';
 import type { DeviceMatrix, Precision, Small } from '../engine.ts';
 import type { Workspace } from '../workspace.ts';
 import type { GpuEngine } from './engine.ts';
+import { ONE_RUN } from './reductions.ts';
 import { BSR_SIDE } from './rows.ts';
 import { atHeight } from './shapes.ts';
 import type { GpuWorkspace } from './workspace.ts';
 
 /** Enough for a full row of a matrix to be long, and for a sum over rows to have two runs on an emulator. */
 const ROWS = 72;
+/** On hardware a sum has a second stage only over this many rows. */
+const TALL = ONE_RUN.rows + 1;
 /** Five strips: the kernels take them in their largest groups, and the last one alone. */
 const WIDE = 40;
 const NARROW = 8;
@@ -34,6 +37,7 @@ type Operands = { a: CsrMatrix } & Record<'x' | 'v' | 'c', Dense>;
  *     Y = A X / 3;  Y = A X / 7 + X / 3 + Y / 7 + X / 7;  W = Y C;  W = V / 7 + W / 3
  *     G = X^T W;  W = X G / 3;  the diagonal of V^T W;  R at random;  P = R with its columns reversed;  P^T P
  *     a Lanczos step from V and W;  the diagonal of V^T W again;  the inverse of the Cholesky factor of P^T P
+ *     the squared length of a tall column
  *
  * `bsr` says how A is stored.
  */
@@ -113,7 +117,9 @@ function onDevice(
   if (!hardware) return results;
   const factor = workspace.gram(P, P);
   workspace.invertCholesky(factor, 0);
-  return [...results, factor];
+  const tall = workspace.block(TALL, 1, precision);
+  workspace.write(tall, new Float64Array(TALL).fill(THIRD));
+  return [...results, factor, workspace.dots(tall, tall)];
 }
 
 function onHost({ a, x, v, c }: Operands): Dense[] {
@@ -129,5 +135,13 @@ function onHost({ a, x, v, c }: Operands): Dense[] {
   const random = tabulate(ROWS, NARROW, (i, j) => randomEntry(SEED, i, REVERSED[j]));
   const squares = inner(random, random);
   const overlaps = tabulate(NARROW, 1, (j) => dot(column(v, j), rests[j]));
-  return [gram, alphas, squares, step, overlaps, invertUpper(cholesky(squares) as Dense)];
+  return [
+    gram,
+    alphas,
+    squares,
+    step,
+    overlaps,
+    invertUpper(cholesky(squares) as Dense),
+    tabulate(1, 1, () => TALL / 9),
+  ];
 }
