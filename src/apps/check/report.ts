@@ -9,7 +9,7 @@ function speedOf({ kind, solves, crossover = 0 }: AdapterCheck): string {
   const speed = `On ${rows.toLocaleString('en')} rows it ran at ${figure(seconds.cpu / seconds.webgpu)} times the speed of the CPU engine.`;
   if (kind === 'software') return `${speed} It is an emulator, so it is used only when you ask for it.`;
   if (crossover === 0) return `${speed} It won at every size.`;
-  if (crossover === Number.MAX_VALUE) return `${speed} It does not catch up, so it is used only when you ask for it.`;
+  if (crossover === Number.MAX_VALUE) return `${speed} It does not catch up, so the CPU engine is the better choice.`;
   return `${speed} The CPU engine is faster below about ${figure((rows * crossover) / work)} rows for ${pairs} pairs.`;
 }
 
