@@ -1,6 +1,8 @@
 // A GPU measures its own residuals, so a faulty one could vouch for wrong pairs. The host tests one random combination
 // of them (Freivalds's check), which costs a single product.
+
 import { dot, mix, norm } from '../dense/vector.ts';
+import { wrongNumbers } from '../engine/webgpu/failures.ts';
 import type { Input } from '../problem/input.ts';
 import { randomEntry } from '../random.ts';
 import type { EigenResult } from '../request/types.ts';
@@ -14,9 +16,9 @@ const ROUNDING = 2 ** -38;
 /** Far more than sound vectors depart from orthonormality, and far less than a lost or a repeated one does. */
 const OVERLAP = 1e-3;
 
-/** Whether the pairs of a real matrix are orthonormal, with residuals no larger than they are said to be. */
-export function withstandsCrossCheck({ matrix, mass }: Input, { values, residuals, vectors }: Pairs): boolean {
-  if (!matrix || matrix.imag) return true;
+/** Throws unless the pairs of a real matrix are orthonormal, with residuals no larger than they are said to be. */
+export function crossCheck({ matrix, mass }: Input, { values, residuals, vectors }: Pairs, adapter: string): void {
+  if (!matrix || matrix.imag) return;
   const { rows } = matrix;
   const [matrixNorm, massNorm] = [normBound(matrix), mass ? normBound(mass) : 1];
   // z = X w and y = X diag(values) w, the second over the norm, so that no square leaves the range of f64.
@@ -39,5 +41,6 @@ export function withstandsCrossCheck({ matrix, mass }: Input, { values, residual
   }
   const weighted = (x: Float64Array): Float64Array => (mass ? multiplyVector(mass, x) : x);
   const misfit = norm(mix(1 / unit, multiplyVector(matrix, z), -1, weighted(y)));
-  return misfit <= allowed && Math.abs(dot(z, weighted(z)) - squaredWeights) <= OVERLAP * Math.sqrt(squaredWeights);
+  const overlap = Math.abs(dot(z, weighted(z)) - squaredWeights) / Math.sqrt(squaredWeights || 1);
+  if (!(misfit <= allowed && overlap <= OVERLAP)) throw wrongNumbers(adapter);
 }

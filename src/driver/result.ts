@@ -1,7 +1,6 @@
 // From a solver's answer to the caller's result.
 import { times } from '../block/operator.ts';
 import type { Block } from '../engine/engine.ts';
-import { wrongNumbers } from '../engine/webgpu/failures.ts';
 import { scaleRows } from '../problem/scaling.ts';
 import { openDevice, type Session, using } from '../problem/session.ts';
 import { invalid } from '../request/checks.ts';
@@ -90,8 +89,7 @@ export async function resultFrom(call: Call, solution: Solution): Promise<Result
   const vectors = buffer ? new Float64Array(0) : scaleRows(scaling.roots, await ws.download(block), -1);
   // A constraint takes part of each residual away, so there the host could not tell.
   if (ws.engine.backend === 'webgpu' && !buffer && !request.constraints && converged) {
-    const { withstandsCrossCheck } = await import('./cross-check.ts');
-    if (!withstandsCrossCheck(input, { ...real, vectors })) throw wrongNumbers(provenance.adapter);
+    (await import('./cross-check.ts')).crossCheck(input, { ...real, vectors }, provenance.adapter);
   }
   const numbers = input.complex
     ? (await import('../problem/complex.ts')).complexPairs(input, { ...real, vectors }, request.target)
