@@ -1,5 +1,6 @@
 import { clear, combine, download, gather, random, write } from './columns';
 import { dots, gram, sumDots, sumGram } from './gram';
+import { lanczosFinish, lanczosSums } from './lanczos';
 import { packChunk, planChunk } from './packing';
 import { recurPanels, recurRows } from './recur';
 import { multiplyBand, sumBands } from './triangle';
@@ -29,4 +30,6 @@ export const KERNELS: StaticArray<Kernel> = [
   recurPanels,
   multiplyBand,
   sumBands,
+  lanczosSums,
+  lanczosFinish,
 ];

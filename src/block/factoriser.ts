@@ -1,5 +1,4 @@
 import type { Range } from '../filters/filter.ts';
-import { addSparse } from '../sparse/algebra.ts';
 import type { CsrMatrix } from '../sparse/csr.ts';
 import { type Analysis, analyse, countInertia, type Factor, factorise, type Pivots } from '../sparse/factor/index.ts';
 
@@ -55,9 +54,7 @@ export class Factoriser {
 
   /** Orders the pencil and predicts the fill. There is no result if one factorisation would pass `maxFlops`. */
   static within(pencil: HostPencil, maxFlops: number, signal?: AbortSignal): Factoriser | undefined {
-    const analysis = analyse(pencil.mass ? addSparse(1, pencil.matrix, Math.PI, pencil.mass) : pencil.matrix, {
-      maxFlops,
-    });
+    const analysis = analyse(pencil.matrix, { maxFlops, mass: pencil.mass });
     return analysis && new Factoriser(pencil, analysis, signal);
   }
 

@@ -26,7 +26,14 @@ export class Meter {
 
   /** The same operator, with its products counted. */
   counted(operator: Operator): Operator {
+    const { lanczos } = operator;
     return {
+      lanczos:
+        lanczos &&
+        ((vectors, beta) => {
+          this.matvecs += vectors.length - 2;
+          return lanczos(vectors, beta);
+        }),
       recur: (steps, x, y, z) => {
         this.matvecs += steps.length * widthOf(x);
         return operator.recur(steps, x, y, z);

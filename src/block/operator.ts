@@ -1,3 +1,4 @@
+import type { Dense } from '../dense/matrix.ts';
 import { type Block, type DeviceMatrix, type Step, widthOf } from '../engine/engine.ts';
 import type { Workspace } from '../engine/workspace.ts';
 
@@ -5,6 +6,10 @@ import type { Workspace } from '../engine/workspace.ts';
 export interface Operator {
   /** As `Workspace.recur`. It records work, and waits only if the map involves the host. */
   recur(steps: readonly Step[], x: Block, y: Block, z?: Block): Promise<void>;
+  /** The product as a new block, where that is cheaper than a step. */
+  image?(x: Block): Promise<Block>;
+  /** `lanczosSteps` in one operation, if the engine has that. */
+  lanczos?(vectors: Block, beta: number): Promise<Dense>;
 }
 
 /** Writes the image of `x` into the alike block `y`. */
@@ -13,7 +18,11 @@ export type BlockMap = (x: Block, y: Block) => Promise<void>;
 export const PRODUCT: readonly Step[] = [{ a: 1, b: 0, c: 0 }];
 
 export function matrixOperator(ws: Workspace, matrix: DeviceMatrix): Operator {
-  return { recur: async (steps, x, y, z) => ws.recur(matrix, steps, x, y, z) };
+  const run = ws.lanczos?.bind(ws);
+  return {
+    recur: async (steps, x, y, z) => ws.recur(matrix, steps, x, y, z),
+    lanczos: run && ((vectors, beta) => ws.scope(async () => (await ws.read(run(matrix, vectors, beta)))[0])),
+  };
 }
 
 /** Runs the steps one at a time, trading the blocks as `recur` does. */
@@ -42,6 +51,11 @@ export function mapOperator(ws: Workspace, map: BlockMap): Operator {
   };
 }
 
+/** The operator of a function that gives its image as a new block. */
+export function imageOperator(ws: Workspace, image: (x: Block) => Promise<Block>): Operator {
+  return { ...mapOperator(ws, (x, y) => ws.scope(async () => ws.combine(y, 1, await image(x), 0))), image };
+}
+
 /** A map that the host computes, in place, on column-major data. Each use is a round trip. */
 export function hostMap(ws: Workspace, apply: (data: Float64Array, cols: number) => void | Promise<void>): BlockMap {
   return async (x, y) => {
@@ -54,6 +68,7 @@ export function hostMap(ws: Workspace, apply: (data: Float64Array, cols: number)
 
 /** The product of an operator and a block, as a new block. */
 export async function times(ws: Workspace, operator: Operator, x: Block): Promise<Block> {
+  if (operator.image) return operator.image(x);
   const y = ws.like(x);
   await operator.recur(PRODUCT, x, y);
   return y;

@@ -3,7 +3,9 @@
 // edge and a pair is missing. Until then, the vector's squared weight beyond e is at most 1 / sum p_j(e)^2 (Christoffel).
 // Once that is far below what a random vector has on any one direction, no eigenvector lies there.
 import { borrow, randomBlock } from '../block/columns.ts';
-import { deflate, massTimes } from '../block/problem.ts';
+import { lanczosSteps } from '../block/lanczos-steps.ts';
+import type { Operator } from '../block/operator.ts';
+import { deflate, massTimes, type Problem } from '../block/problem.ts';
 import { range } from '../dense/matrix.ts';
 import type { Block } from '../engine/engine.ts';
 import { guardsPay, type SolverResult, type Task, type Transform } from '../solvers/task.ts';
@@ -22,6 +24,8 @@ const GUARD_ACCURACY = 1 / 8;
 class Polynomials {
   value = 1;
   sumOfSquares = 1;
+  /** The logarithm of the last step's growth. */
+  rate = 0;
   private before = 0;
 
   constructor(
@@ -31,11 +35,11 @@ class Polynomials {
 
   advance(alpha: number, betaBefore: number, beta: number): void {
     const next = (this.side * (this.point - alpha) * this.value - betaBefore * this.before) / beta;
-    [this.before, this.value] = [this.value, next];
+    [this.rate, this.before, this.value] = [Math.max(Math.log(Math.abs(next / this.value)), 0), this.value, next];
     this.sumOfSquares += next ** 2;
   }
 
-  /** Counts the growth from here on. */
+  /** Keeps the values in range, where only their growth matters. */
   rescale(): void {
     [this.before, this.value] = [this.before / this.value, 1];
   }
@@ -64,10 +68,15 @@ function guardsFor(
   return { columns, edges: moved };
 }
 
+/** The operator, followed by a projection off some vectors. */
+function deflating(problem: Problem, operator: Operator, vectors: Block): Operator {
+  return { recur: (steps, x, y, z) => operator.recur(steps, x, y, z).then(() => deflate(problem, y, vectors)) };
+}
+
 /** Whether no eigenvalue is missing. False means that one is, or that `budget` steps could not tell. */
 export function certificate(task: Task, result: SolverResult, transform: Transform, budget: number): Promise<boolean> {
   const { problem, criterion } = task;
-  const { ws, rows, meter, precision } = problem;
+  const { ws, rows, precision } = problem;
   const { pairs, convergence } = result;
   const { columns: guards, edges } = guardsFor(task, result, transform);
   const enough = (rows / (problem.mass?.lowest ?? 1)) * ((BALL * edges.length) / RISK) ** 2;
@@ -83,27 +92,31 @@ export function certificate(task: Task, result: SolverResult, transform: Transfo
   return ws.scope(async () => {
     const columns = [...convergence.wanted, ...guards].sort((i, j) => i - j);
     const deflated = [...problem.locked, ...borrow(ws, pairs.vectors, columns, precision)];
-    const dot = (x: Block, y: Block): Promise<number> =>
-      ws.scope(async () => (await ws.read(ws.dots(x, await massTimes(problem, y))))[0].data[0]);
-    // The vectors are not normalised: v has the length `beta`, and the one before it `before`.
-    let v = randomBlock(problem, 1, precision);
-    let w = ws.like(v);
-    await problem.constraint?.project(v);
-    await deflate(problem, v, deflated);
-    for (let [beta, before, step] = [Math.sqrt(await dot(v, v)), Infinity, 0]; step < budget; step++) {
-      await meter.time(ws, 'filter', () => transform.operator.recur([{ a: 1 / beta, b: 0, c: -beta / before }], v, w));
-      const alpha = (await dot(v, w)) / beta;
-      ws.combine(w, -alpha / beta, v, 1);
-      if (always || residual * Math.abs(regrowth.value) > MAX_LEAK * beta) {
-        await deflate(problem, w, deflated);
-        if (!always) await deflate(problem, v, deflated);
-        regrowth.rescale();
+    const start = randomBlock(problem, 1, precision);
+    await problem.constraint?.project(start);
+    await deflate(problem, start, deflated);
+    const [square] = await ws.read(ws.dots(start, await massTimes(problem, start)));
+    ws.combine(start, 1 / Math.sqrt(square.data[0]), start, 0);
+    // Three vectors take turns.
+    let ring = [...ws.like(start), ...start, ...ws.like(start)];
+    for (let [beta, step, run] = [0, 0, 1]; step < budget; step += run) {
+      // A run ends where the deflated directions may have grown back, or at the rate so far the sums will do.
+      const toPass = Math.max(...edges.map((edge) => Math.log(enough / edge.sumOfSquares) / (2 * edge.rate)));
+      const toLeak = Math.log((MAX_LEAK * beta) / residual) / regrowth.rate;
+      run = always ? 1 : Math.max(1, Math.floor(Math.min(toPass, toLeak, 2 * run)) || 0);
+      const vectors = range(0, run + 2).map((j) => ring[j % 3]);
+      const operator = always ? deflating(problem, transform.operator, deflated) : transform.operator;
+      const { data } = await lanczosSteps(problem, operator, vectors, beta);
+      for (let j = 0; j < run; j++) {
+        const next = Math.max(data[2 * j + 1], Number.MIN_VALUE);
+        for (const polynomials of [...edges, regrowth]) polynomials.advance(data[2 * j], beta, next);
+        if (!edges.every(({ value }) => value > 0)) return false;
+        if (edges.every(({ sumOfSquares }) => sumOfSquares >= enough)) return true;
+        beta = next;
       }
-      const next = Math.sqrt(Math.max(await dot(w, w), Number.MIN_VALUE));
-      for (const polynomials of [...edges, regrowth]) polynomials.advance(alpha, beta, next);
-      if (!edges.every(({ value }) => value > 0)) return false;
-      if (edges.every(({ sumOfSquares }) => sumOfSquares >= enough)) return true;
-      [v, w, before, beta] = [w, v, beta, next];
+      regrowth.rescale();
+      ring = range(0, 3).map((j) => ring[(run + j) % 3]);
+      if (!always) await deflate(problem, ring.slice(0, 2), deflated);
     }
     return false;
   });

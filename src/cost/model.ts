@@ -13,7 +13,7 @@ export interface Machine {
   readonly rowFlops: number;
   /** The seconds that launching a kernel takes, however little it does. */
   readonly launchSeconds: number;
-  /** Of factorisations, on the host. */
+  /** Of the host's own work: a small dense eigenproblem, or an ordering. */
   readonly hostRate: number;
   /** The precision to iterate in, where single is accurate enough. */
   readonly fastPrecision: Precision;
@@ -85,11 +85,14 @@ export const projectionSeconds = ({ machine, rows }: Size, columns: number, basi
   (4 * rows * columns * basis) / machine.denseRate;
 
 /** One vector in f64 is bound by memory. Its arithmetic runs this many times slower than a wide block's in f32. */
-const VECTOR_SLOWDOWN = { product: 4, projection: 3 };
+const VECTOR_SLOWDOWN = { product: 3, projection: 2 };
+
+/** What a step costs the host however short the vector is: 20 microseconds. */
+const STEP_FLOPS = 8e4;
 
 /** A step of the three-term recurrence on one vector, with its few passes over vectors. */
 export const vectorStepSeconds = (size: Size): number =>
-  VECTOR_SLOWDOWN.product * productSeconds({ ...size, flops: size.flops + 10 * size.rows }, 1);
+  VECTOR_SLOWDOWN.product * productSeconds({ ...size, flops: size.flops + 4 * size.rows + STEP_FLOPS }, 1);
 
 export const vectorProjectionSeconds = (size: Size, basis: number): number =>
   VECTOR_SLOWDOWN.projection * projectionSeconds(size, 1, basis);
@@ -145,17 +148,20 @@ export function lanczosOverSubspace(size: Size, columns: number, degree: number,
 /** The most that a factorisation may cost when it was not asked for: a few seconds. */
 export const AFFORDABLE_FLOPS = 5e10;
 
-/** A fill-reducing ordering, which also has its kernels to load. */
-export const orderingSeconds = ({ machine }: Size, nonzeros: number): number =>
-  (4e7 + 1600 * nonzeros) / machine.hostRate;
+/** A fill-reducing ordering, with the kernels of a factorisation that are then loaded. */
+export const orderingSeconds = ({ machine, rows }: Size, nonzeros: number): number =>
+  (3.2e8 + 800 * nonzeros + 1e4 * rows) / machine.hostRate;
 
-export const factorSeconds = ({ machine }: Size, flops: number): number => flops / machine.hostRate;
+/** The dense kernels of a factorisation run this much faster than the rest of the host's work. */
+const FACTOR_SPEEDUP = 2.5;
+
+export const factorSeconds = ({ machine }: Size, flops: number): number => flops / (FACTOR_SPEEDUP * machine.hostRate);
 /** The inverse of `factorSeconds`. */
-export const factorFlops = ({ machine }: Size, seconds: number): number => seconds * machine.hostRate;
+export const factorFlops = (size: Size, seconds: number): number => seconds / factorSeconds(size, 1);
 
-/** Solves with factors of so many entries. Permuting a column and moving it costs as 50 more entries a row would. */
+/** Solves in blocks, with factors of so many entries. Moving a column costs as 30 more entries a row would. */
 export const solveSeconds = ({ machine, rows }: Size, entries: number, columns: number): number =>
-  (4 * columns * (entries + 50 * rows)) / machine.hostRate;
+  (3.2 * columns * (entries + 30 * rows)) / machine.hostRate;
 
 export const blockBytes = ({ rows }: Size, columns: number, precision: Precision): number =>
   (precision === 'double' ? 8 : 4) * rows * columns;

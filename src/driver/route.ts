@@ -29,6 +29,8 @@ const DENSE = { rows: 8000, share: 1 / 5 };
 const SEVERE_GRADING = 1e11;
 /** A filter whose degree, summed over all passes, is beyond this meets a stiff problem. A GPU keeps all others. */
 const STIFF_DEGREE = 3000;
+/** Factors that are worth having seldom hold fewer than this many entries for each of the matrix. */
+const LEAST_FILL = 3;
 /** The fill of a mesh is predicted to this factor. That of a network may be far less than predicted. */
 const FILL_ERROR = 2;
 /** So an ordering is tried whatever the prediction, once filtering would take this many times as long. */
@@ -203,9 +205,13 @@ const fills = new WeakMap<object, Fill>();
 
 /** The seconds of `shift-invert` with factors of this size, for so many pairs. */
 function invertingSeconds({ problem, criterion }: Task, { flops, entries }: Fill, pairs: number): number {
-  // One factorisation for the shift. Certifying costs about one more, and an interval one for each of its ends.
+  // One factorisation for the shift. Certifying costs half as much, and an interval one more for each of its ends.
+  // Assembling an entry of the factors takes as long as 300 operations on it.
   const factorisations = criterion.target.kind === 'interval' ? 3 : 1.5;
-  return cost.factorSeconds(problem, factorisations * flops) + cost.solveSeconds(problem, entries, 3 * pairs);
+  return (
+    cost.factorSeconds(problem, factorisations * (flops + 300 * entries)) +
+    cost.solveSeconds(problem, entries, 3 * pairs)
+  );
 }
 
 /** Whether `shift-invert` would take under `rival` seconds. Each look at the factors is taken only if it may pay. */
@@ -215,7 +221,7 @@ async function invertingWins(task: Task, rival: number, pairs: number): Promise<
   if (!pencil || !factors) return false;
   const ordering = cost.orderingSeconds(problem, pencil.matrix.data.length);
   const seconds = (fill: Fill): number => invertingSeconds(task, fill, pairs);
-  if (ordering + seconds({ flops: 0, entries: pencil.matrix.data.length }) > rival) return false;
+  if (ordering + seconds({ flops: 0, entries: LEAST_FILL * pencil.matrix.data.length }) > rival) return false;
   const fill = fills.get(pencil) ?? (await import('../sparse/factor/estimate.ts')).estimateFill(pencil.matrix);
   fills.set(pencil, fill);
   if (ordering + seconds(fill) / FILL_ERROR > rival && ORDERING_STAKE * ordering > rival) return false;

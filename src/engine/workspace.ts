@@ -76,6 +76,9 @@ export abstract class Workspace {
   /** Column j of Y becomes column `columns[j]` of X, or is left alone if that is -1. Any precisions; no shared panel. */
   abstract gather(y: Block, x: Block, columns: readonly number[]): void;
 
+  /** The `lanczosSteps` of src/block in one operation. An engine has it if recording them one by one costs too much. */
+  lanczos?(matrix: DeviceMatrix, vectors: Block, beta: number): Small;
+
   /** Fills entry (i, j) with `randomEntry(seed, i, j)`. */
   abstract random(x: Block, seed: number): void;
 

@@ -1,7 +1,6 @@
 // The published examples of the classical methods, on the parts that 'lanczos', 'chebyshev' and 'shift-invert' are made of.
 import { describe, expect, it } from 'vitest';
 import { randomBlock } from '../../src/block/columns.ts';
-import { times } from '../../src/block/operator.ts';
 import { massTimes } from '../../src/block/problem.ts';
 import { rayleighRitz } from '../../src/block/rayleigh-ritz.ts';
 import { blocksOf } from '../../src/block/residuals.ts';
@@ -23,7 +22,7 @@ describe('Lanczos (1950)', () => {
   /** The basis vectors and the Ritz values, descending, after some steps from `initial`. */
   const lanczos = (steps, matrix, initial) =>
     withTask(matrix, { largest: 1, method: 'lanczos', initial }, async ({ task: { problem }, start, outer }) => {
-      const basis = new KrylovDecomposition(problem, (x) => times(problem.ws, problem.matrix, x), steps);
+      const basis = new KrylovDecomposition(problem, problem.matrix, steps);
       await basis.continueFrom(start);
       for (let step = 0; step < steps; step++) await basis.expand();
       const values = basis.ritz((value) => -value).values.map(outer);

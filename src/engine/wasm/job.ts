@@ -23,6 +23,8 @@ const KERNELS = [
   'recurPanels',
   'multiplyBand',
   'sumBands',
+  'lanczosSums',
+  'lanczosFinish',
 ] as const;
 
 /** The operations that one thread does between two chances to pause: some milliseconds' worth. */

@@ -4,7 +4,7 @@ import type { Team } from '../../threads/team.ts';
 import { type Block, type Engine, type Precision, type Step, type Weights, widthOf, withOffsets } from '../engine.ts';
 import { Workspace } from '../workspace.ts';
 import type { Job, Work } from './job.ts';
-import { invertCholesky, lanczosStep } from './krylov.ts';
+import { invertCholesky, lanczos, lanczosStep } from './krylov.ts';
 import type { CpuMatrix } from './matrix.ts';
 import { combine, gather, random, reduce, rotate, update } from './operations.ts';
 import { Queue } from './queue.ts';
@@ -20,6 +20,17 @@ function copyWeights<W extends Weights | undefined>(weights: W): W {
 /** The body of an operation, with its arguments. */
 function later<Args extends unknown[]>(operation: (job: Job, ...args: Args) => Work, ...args: Args) {
   return (job: Job) => operation(job, ...args);
+}
+
+function multiply(
+  job: Job,
+  matrix: CpuMatrix,
+  packed: ReturnType<CpuMatrix['packed']>,
+  steps: readonly Step[],
+  blocks: readonly [CpuBlock, CpuBlock, CpuBlock],
+): Work {
+  if (packed instanceof Triangle) return packed.recur(job, steps, blocks);
+  return recur(job, { matrix, address: packed.address, steps, blocks, offset: 0 });
 }
 
 function isEmpty(block: CpuBlock): boolean {
@@ -46,9 +57,7 @@ export class CpuWorkspace extends Workspace {
     const blocks = [x.slice(), y.slice(), z.slice()] as const;
     const packed = matrix.packed(y[0].precision, this.queue);
     this.record(y, steps[0].c === 0, [packed as Allocation].concat(x, z), (job) =>
-      packed instanceof Triangle
-        ? packed.recur(job, copies, blocks)
-        : recur(job, { matrix, address: packed.address, steps: copies, blocks, offset: 0 }),
+      multiply(job, matrix, packed, copies, blocks),
     );
   }
 
@@ -96,6 +105,17 @@ export class CpuWorkspace extends Workspace {
   lanczosStep([...v]: CpuBlock, [...w]: CpuBlock): CpuSmall {
     const result = this.own(new CpuSmall(this.ledger, widthOf(v), 2));
     this.queue.push([...v, ...w, result], (job) => (isEmpty(v) ? undefined : lanczosStep(job, result, v, w)));
+    return result;
+  }
+
+  override lanczos(matrix: CpuMatrix, [...vectors]: CpuBlock, beta: number): CpuSmall {
+    const result = this.own(new CpuSmall(this.ledger, 2, vectors.length - 2));
+    const packed = matrix.packed(vectors[0].precision, this.queue);
+    const inputs = vectors.slice(0, 2);
+    const product = (job: Job, steps: Step[], blocks: [CpuBlock, CpuBlock, CpuBlock]): Work =>
+      multiply(job, matrix, packed, steps, blocks);
+    const outputs = [result, ...new Set(vectors.filter((panel) => !inputs.includes(panel)))];
+    this.queue.push([packed as Allocation, ...inputs], (job) => lanczos(job, result, product, vectors, beta), outputs);
     return result;
   }
 

@@ -1,16 +1,17 @@
 // The one Krylov basis. It knows an inner product and an operator, and nothing of what eigenvalues are wanted.
 import { pick, rotate } from '../../block/columns.ts';
-import { addBelow, blockQR, orthonormalise } from '../../block/orthonormalise.ts';
+import { type Operator, times } from '../../block/operator.ts';
+import { blockQR, orthonormalise } from '../../block/orthonormalise.ts';
 import { deflate, lock, type Space } from '../../block/problem.ts';
 import { eigh } from '../../dense/eigh.ts';
 import type { Dense } from '../../dense/matrix.ts';
 import { at, column, place, range, selectColumns, submatrix, tabulate, transpose, zeros } from '../../dense/matrix.ts';
 import { multiply, multiplyTransposed } from '../../dense/multiply.ts';
 import { norm } from '../../dense/vector.ts';
-import { type Block, type Small, widthOf, withOffsets } from '../../engine/engine.ts';
+import { type Block, type Small, widthOf } from '../../engine/engine.ts';
 import { MAX_CHOLESKY } from '../../engine/workspace.ts';
 import { coefficientsOf, type Rounds, recordStep } from './deferred.ts';
-import { PartialOrthogonaliser } from './partial.ts';
+import { PeriodicReorthogonalisation } from './periodic.ts';
 
 /** Ritz pairs of S. The vectors are V times `coefficients`, and their residuals are Q times `tails`. */
 export interface RitzPairs {
@@ -44,17 +45,19 @@ export class KrylovDecomposition {
   private coupled = 0;
   /** False while Q is a block of the caller's choosing, whose B the next step will find. */
   private measured = true;
-  private partial?: PartialOrthogonaliser;
+  /** Whether Q came from a step, so that the three-term recurrence holds for the next. */
+  private recurring = false;
+  private periodic?: PeriodicReorthogonalisation;
   /** The steps whose coefficients are still on the device, each with `size` and `coupled` as they were before it. */
   private readonly deferred: { size: number; coupled: number; rounds: Rounds<Small> }[] = [];
   /** Once a deferred step has broken down, so may the next, and each time the products after it are lost. */
   private brokeDown = false;
   private space: Space;
 
-  /** `apply` gives S X as a new block. V is expected to reach `capacity` columns. */
+  /** V is expected to reach `capacity` columns. */
   constructor(
     space: Space,
-    readonly apply: (x: Block) => Promise<Block>,
+    private readonly operator: Operator,
     private readonly capacity: number,
   ) {
     this.space = withoutMassless(space);
@@ -75,33 +78,47 @@ export class KrylovDecomposition {
     // `orthonormalise` may project only once, and over many restarts that would let errors in V compound.
     await deflate(this.space, block, this.v);
     this.q = await orthonormalise(this.space, block, this.v);
-    [this.coupled, this.measured] = [0, false];
+    [this.coupled, this.measured, this.recurring] = [0, false, false];
   }
 
   /** Lets the basis lose this much orthogonality from now on, which spares most passes over it. S must be symmetric. */
   allowSlack(slack: number): void {
-    const { space } = this;
-    if (space.constraint || (!this.partial && this.size > 0)) return;
-    this.partial ??= new PartialOrthogonaliser(space, slack);
-    this.partial.slack = slack;
+    if (this.space.constraint) return;
+    this.periodic ??= new PeriodicReorthogonalisation(this.space, this.operator, slack);
+    this.periodic.slack = slack;
   }
 
-  /** One step of block Arnoldi, which for a symmetric S is Lanczos. */
+  /** S X, as a new block. */
+  apply(x: Block): Promise<Block> {
+    const { ws, meter } = this.space;
+    return meter.time(ws, 'filter', () => times(ws, this.operator, x));
+  }
+
+  /** One step of block Arnoldi, which for a symmetric S is Lanczos with full reorthogonalisation. */
   async expand(): Promise<void> {
-    const { space, size, partial } = this;
+    const { space, size } = this;
     const w = await this.apply(this.q);
-    partial?.include(this.q);
-    const v = space.ws.append(this.v, this.q, this.capacity);
-    const recent = withOffsets(v).flatMap(({ panel, offset }) => (offset + panel.cols > this.coupled ? panel : []));
-    const [end, room] = [widthOf(v), space.dimension - widthOf(v)];
-    const local = widthOf(w) <= room ? await partial?.step(w, recent) : undefined;
-    const { q, h, r } =
-      local?.q && local.r
-        ? { q: local.q, r: local.r, h: zeros(end, local.h.cols) }
-        : await blockQR(space, w, v, local ? [] : recent);
-    if (local) addBelow(h, local.h);
+    this.v = space.ws.append(this.v, this.q, this.capacity);
+    const { q, h, r } = await blockQR(space, w, this.v, this.from(this.coupled));
     this.storeStep(h, r);
-    [this.v, this.q, this.coupled] = [v, q, size];
+    [this.q, this.coupled, this.recurring] = [q, size, true];
+  }
+
+  /** At least one step, and up to `most` where the slack allows a run of them. The result is their number. */
+  async advance(most: number): Promise<number> {
+    const { space, size, coupled, q } = this;
+    const [last, width] = [this.from(coupled), widthOf(q)];
+    const room = Math.min(most, Math.floor((space.dimension - size) / width) - 1);
+    const r = this.recurring && widthOf(last) === width && submatrix(this.entries, size, coupled, width, width);
+    const steps = (r && (await this.periodic?.run(this.v, last, q, r, room))) || [];
+    if (steps.length === 0) await this.expand();
+    for (const [j, { diagonal, r, next }] of steps.entries()) {
+      this.coupled = size + j * width;
+      this.store(this.coupled, this.coupled, diagonal);
+      this.store(this.coupled + width, this.coupled, r);
+      [this.v, this.q] = [space.ws.append(this.v, this.q, this.capacity), next];
+    }
+    return steps.length || 1;
   }
 
   /** The same for a symmetric S, but where it can, without a readback. H is then unknown until `settle`. */
@@ -181,7 +198,6 @@ export class KrylovDecomposition {
     this.v = this.space.ws.rotate(this.v, submatrix(coefficients, 0, 0, this.size, count));
     this.replace(tabulate(count, count, (i, j) => (i === j ? values[j] : 0)));
     this.store(count, 0, submatrix(tails, 0, 0, tails.rows, count));
-    this.partial?.include(this.v, true);
   }
 
   /** An implicit restart: [V Q] becomes [V Q] Z, for a Z that keeps the relation. Its last columns give Q. */
@@ -197,9 +213,8 @@ export class KrylovDecomposition {
   /** Empties the basis. All later vectors are orthogonal to these eigenvectors, which stay the caller's. */
   clear(eigenvectors: Block = []): void {
     this.space.ws.free(this.v, this.q);
-    this.partial?.free();
     this.brokeDown = false;
-    [this.v, this.q, this.partial, this.space] = [[], [], undefined, lock(this.space, eigenvectors)];
+    [this.v, this.q, this.periodic, this.space] = [[], [], undefined, lock(this.space, eigenvectors)];
     this.replace(zeros(0, 0));
   }
 
@@ -210,8 +225,15 @@ export class KrylovDecomposition {
     return orthonormalise(this.space, image);
   }
 
+  /** The panels of V that hold its columns from this one on. */
+  private from(column: number): Block {
+    let first = this.v.length;
+    for (let left = this.size - column; left > 0; ) left -= this.v[--first].cols;
+    return this.v.slice(first);
+  }
+
   private replace(entries: Dense): void {
-    [this.entries, this.coupled] = [entries, 0];
+    [this.entries, this.coupled, this.recurring] = [entries, 0, false];
   }
 
   private store(top: number, left: number, part: Dense): void {

@@ -1,6 +1,6 @@
 // Lanczos on the matrix itself, for the smallest eigenvalues. Its methods differ in how they restart.
-import { times } from '../../block/operator.ts';
-import { epsilonOf, massTimes, operatorOf, type Problem } from '../../block/problem.ts';
+import { cholQR } from '../../block/orthonormalise.ts';
+import { deflate, epsilonOf, massTimes, operatorOf, type Problem } from '../../block/problem.ts';
 import { measure } from '../../block/residuals.ts';
 import { blockBytes, productSeconds, vectorStepSeconds } from '../../cost/model.ts';
 import { identity } from '../../dense/matrix.ts';
@@ -21,29 +21,36 @@ export function testRitz({ criterion }: Task, { values, residuals }: RitzPairs):
   return testConvergence(criterion, { values, residuals, reported: residuals });
 }
 
-/** Whether the rounding errors of all the restarts have left the vectors orthonormal. */
-async function stillOrthonormal(problem: Problem, x: Block): Promise<boolean> {
+/** Takes over Ritz vectors, and undoes what the basis has lost of its orthogonality. Each stays next to its value. */
+async function reorthonormalised(problem: Problem, x: Block): Promise<Block> {
   const { ws } = problem;
-  const [{ rows, data }] = await ws.scope(async () => ws.read(ws.gram(x, await massTimes(problem, x))));
+  await deflate(problem, x, problem.locked);
+  const [gram] = await ws.scope(async () => ws.read(ws.gram(x, await massTimes(problem, x))));
   const allowed = Math.max(MAX_DRIFT, 16 * epsilonOf(problem));
-  return identity(rows).data.every((entry, i) => Math.abs(data[i] - entry) <= allowed);
+  const drifted = identity(gram.rows).data.some((entry, i) => Math.abs(gram.data[i] - entry) > allowed);
+  const transform = drifted ? cholQR(gram)?.transform : undefined;
+  return transform ? ws.rotate(x, transform) : x;
 }
 
 /** Runs a scheme, and leaves what it cannot reach to subspace iteration. */
 export async function solveDirectly(task: Task, scheme: DirectScheme, start: Block): Promise<SolverResult> {
   const { problem } = task;
-  const operator = operatorOf(problem);
   const tolerances = (values: Float64Array, ritz: RitzPairs): Float64Array => {
     const { excess } = testRitz(task, ritz);
-    return values.map((_, j) => ritz.residuals[j] / (excess[j] * (scheme.tighter ?? 1)) || 0);
+    return values.map((_, j) => (excess[j] > 0 ? ritz.residuals[j] / (excess[j] * (scheme.tighter ?? 1)) : Infinity));
   };
-  const { vectors, values, wanted, status } = await restartedLanczos(
+  const {
+    vectors: ritzVectors,
+    values,
+    wanted,
+    status,
+  } = await restartedLanczos(
     task,
     {
       count: countOf(task),
       ...scheme,
       direct: true,
-      apply: (x) => times(problem.ws, operator, x),
+      operator: operatorOf(problem),
       seconds: scheme.blockSize === 1 ? vectorStepSeconds(problem) : productSeconds(problem, 1),
       sortKey: (value) => -value,
       tolerances,
@@ -56,7 +63,8 @@ export async function solveDirectly(task: Task, scheme: DirectScheme, start: Blo
     : task.criterion;
   const givenUp = status === 'limit' || status === 'abandoned';
   // Measuring is enough, without the second copy of the vectors that Rayleigh-Ritz would take.
-  const sound = scheme.precision === problem.precision && !givenUp && (await stillOrthonormal(problem, vectors));
+  const sound = scheme.precision === problem.precision && !givenUp;
+  const vectors = sound ? await reorthonormalised(problem, ritzVectors) : ritzVectors;
   if (sound || givenUp) {
     const pairs = await measure(problem, vectors, values);
     const convergence = testConvergence(criterion, pairs);

@@ -2,6 +2,7 @@
 // costs the whole basis a step, for products, which cost one matrix. Its methods differ in how they design the filter.
 
 import { applyFilter } from '../../block/apply-filter.ts';
+import { imageOperator } from '../../block/operator.ts';
 import { operatorOf } from '../../block/problem.ts';
 import { lanczosColumnSeconds } from '../../cost/model.ts';
 import type { Block } from '../../engine/engine.ts';
@@ -12,7 +13,9 @@ import { ALL_TARGETS, type MethodDefinition, type Task, workingPrecision } from 
 import { restartedLanczos, type Scheme } from './restart.ts';
 
 /** A polynomial whose largest values are at the wanted eigenvalues, as a function of a number and of the matrix. */
-export interface Design extends Pick<Scheme, 'apply' | 'count'> {
+export interface Design extends Pick<Scheme, 'count'> {
+  /** p(A) X, as a new block. */
+  apply(x: Block): Promise<Block>;
   at(x: number): number;
   readonly degree: number;
   /** Where the wanted eigenvalues lie. */
@@ -39,7 +42,7 @@ async function filteredLanczos(task: Task, design: Design, start: Block): Promis
     precision: workingPrecision(task),
     seconds: degree * lanczosColumnSeconds(problem, workingPrecision(task)).product,
     blockSize: settings.blockSize ?? (count > 16 ? 8 : 4),
-    apply: design.apply,
+    operator: imageOperator(problem.ws, design.apply),
     sortKey: (value) => value,
     // With its orthogonalisation, and in a narrow block, a product costs several of subspace iteration's.
     worthGoingOn: async (residual) =>

@@ -1,5 +1,6 @@
 // The one loop of the restarted Lanczos methods: expand, test the Ritz pairs, restart. A method is a scheme for it.
 import { padded, pick, rotate } from '../../block/columns.ts';
+import type { Operator } from '../../block/operator.ts';
 import { epsilonOf, type Problem, waitsAreFree } from '../../block/problem.ts';
 import { blockBytes, eighSeconds, projectionSeconds } from '../../cost/model.ts';
 import { tabulate } from '../../dense/matrix.ts';
@@ -23,8 +24,8 @@ export interface Scheme {
   readonly mostGuards?: number;
   /** Whether S is the matrix itself, which no few eigenvalues dominate as they may an inverse or a polynomial. */
   readonly direct?: boolean;
-  /** S X, as a new block, and what one column of that costs. */
-  apply(x: Block): Promise<Block>;
+  /** S, and what a product with one column costs. */
+  readonly operator: Operator;
   readonly seconds: number;
   /** The wanted eigenvalues of S have the largest keys. */
   sortKey(value: number): number;
@@ -59,8 +60,8 @@ const BASIS = { perPair: 3.5, blocks: 16 };
  * page in. That grows by a vector in eight steps, for a slow solve, as far as the default and so many bytes.
  */
 const NARROW_BASIS = { perPair: 2, more: 16, growth: 1 / 8, blocks: 48, bytes: 2 ** 28 };
-/** The most orthogonality that the basis may lose. The answer inherits it. */
-const MAX_SLACK = 1e-12;
+/** The orthogonality that the basis may lose: until the tolerances are known, and at most. */
+const SLACK = { first: 1e-12, most: 1e-9 };
 /** The steps between two tests of the Ritz pairs cost this many times what the test does. */
 const CHECK_RATIO = 3;
 /** Guard vectors that are always worth returning: they spare the completeness check more than they cost. */
@@ -134,13 +135,14 @@ function testRitzPairs({ problem }: Task, scheme: Scheme, ritz: RitzPairs, locke
     threshold === undefined
       ? keys[wanted - 1]
       : Math.max(threshold, rivals?.[count - 1 - wanted] ?? (rivals ? keys[wanted - 1] : -Infinity));
-  const isGuard = (j: number) => residuals[j] <= Math.max((edge - keys[j]) / 16, floor, tolerances[wanted - 1] ?? 0);
+  const accurate = Math.max(floor, Number.isFinite(tolerances[wanted - 1]) ? tolerances[wanted - 1] : 0);
+  const isGuard = (j: number) => residuals[j] <= Math.max((edge - keys[j]) / 16, accurate);
   let guards = 0;
   while (wanted + guards < values.length && isGuard(wanted + guards)) guards++;
   const worst = Math.max(0, ...excesses.map((excess, j) => (excess > 1 ? residuals[j] : 0)));
   const dominant = converged < wanted && belowRoundoff(converged);
   const excess = Math.max(0, ...excesses);
-  const slack = Math.min(MAX_SLACK, Math.min(...tolerances) / (16 * norm) || 0);
+  const slack = Math.min(SLACK.most, Math.min(...tolerances) / (8 * norm) || 0);
   return { wanted, converged, worst, excess, edge: -edge, nearFloor: false, guards, dominant, slack };
 }
 
@@ -157,6 +159,9 @@ export interface KrylovResult {
 class Pace {
   steps = 0;
   private spent = 0;
+  /** The last test, and the rate of convergence since the one before. */
+  private tested = { steps: 0, excess: 0 };
+  private rate = 0;
   private reported = { steps: 0, excess: Infinity };
 
   constructor(
@@ -164,13 +169,29 @@ class Pace {
     private readonly scheme: Scheme,
   ) {}
 
-  /** Counts a step. The projected problem is solved only as often as its cost stays a part of the whole. */
-  timeToCheck(size: number): boolean {
+  /** The most steps to take before the next test: to the first look, or as many as should reach the tolerance. */
+  get horizon(): number {
+    const { steps, tested, rate } = this;
+    if (steps < FIRST_LOOK) return FIRST_LOOK - steps;
+    return rate > 0
+      ? Math.max(2, Math.ceil((0.9 * Math.log(tested.excess)) / rate) - (steps - tested.steps))
+      : Infinity;
+  }
+
+  /** Counts steps. The projected problem is solved only as often as its cost stays a part of the whole. */
+  timeToCheck(steps: number, size: number): boolean {
     const { problem, scheme } = this;
-    this.spent += scheme.blockSize * scheme.seconds + projectionSeconds(problem, scheme.blockSize, size);
+    this.steps += steps;
+    this.spent += steps * (scheme.blockSize * scheme.seconds + projectionSeconds(problem, scheme.blockSize, size));
     const due = size > 1.5 * scheme.count && this.spent > CHECK_RATIO * eighSeconds(problem, Math.max(size, 50));
     if (due) this.spent = 0;
-    return !scheme.restart && (++this.steps === FIRST_LOOK || due);
+    return !scheme.restart && (this.steps === FIRST_LOOK || due);
+  }
+
+  /** Takes note of the factor by which the worst residual has yet to fall. */
+  note(excess: number): void {
+    this.rate = Math.log(this.tested.excess / excess) / (this.steps - this.tested.steps);
+    this.tested = { steps: this.steps, excess };
   }
 
   /** Whether a test ends an outer iteration. One vector restarts so often that it takes two digits to make one. */
@@ -187,14 +208,13 @@ export async function restartedLanczos(task: Task, scheme: Scheme, start: Block)
   const { problem, criterion } = task;
   const { ws, meter } = problem;
   const { blockSize, precision, count, threshold, restart } = scheme;
-  const apply = (x: Block): Promise<Block> => meter.time(ws, 'filter', () => scheme.apply(x));
-  const krylov = new KrylovDecomposition(problem, apply, basisLimit(task, scheme, 0, 0));
-  // A GPU would wait for each measure of orthogonality, and gets through a full pass in less time than that.
-  const partial = !restart && precision === 'double' && problem.machine.kind === 'cpu';
+  const krylov = new KrylovDecomposition(problem, scheme.operator, basisLimit(task, scheme, 0, 0));
+  // A GPU would wait for each measure of orthogonality, and gets through a full pass in less time than that takes.
+  const periodic = !restart && precision === 'double' && problem.machine.kind === 'cpu';
   // An emulated one would lose more by a second Cholesky-QR than by the wait.
   const deferred = problem.machine.kind === 'hardware' && !waitsAreFree(problem);
   const begin = async (vectors: Block) => {
-    if (partial) krylov.allowSlack(MAX_SLACK);
+    if (periodic) krylov.allowSlack(SLACK.first);
     await krylov.continueFrom(startingBlock(problem, vectors, blockSize, precision));
     return { rule: stoppingRule(task, scheme), pace: new Pace(problem, scheme) };
   };
@@ -202,10 +222,12 @@ export async function restartedLanczos(task: Task, scheme: Scheme, start: Block)
   let { rule, pace } = await begin(start);
 
   for (let wanted = 0; !krylov.exhausted; ) {
-    await (deferred ? krylov.expandDeferred() : krylov.expand());
     const locked = widthOf(found);
-    const full = locked + krylov.size + blockSize > basisLimit(task, scheme, wanted + locked, pace.steps);
-    if (!pace.timeToCheck(krylov.size + locked) && !full && !krylov.exhausted) continue;
+    const room = basisLimit(task, scheme, wanted + locked, pace.steps) - locked;
+    const most = Math.min(pace.horizon, Math.floor((room - krylov.size) / blockSize));
+    const steps = deferred ? await krylov.expandDeferred().then(() => 1) : await krylov.advance(most);
+    const full = krylov.size + blockSize > room;
+    if (!pace.timeToCheck(steps, krylov.size + locked) && !full && !krylov.exhausted) continue;
 
     await krylov.settle();
     const { size } = krylov;
@@ -213,7 +235,8 @@ export async function restartedLanczos(task: Task, scheme: Scheme, start: Block)
     const test = testRitzPairs(task, scheme, ritz, locked);
     const { converged, guards, dominant, excess } = test;
     wanted = test.wanted;
-    if (partial) krylov.allowSlack(test.slack);
+    pace.note(excess);
+    if (periodic) krylov.allowSlack(test.slack);
     // Above a threshold, the list is whole once a pair has converged below it.
     const whole = threshold === undefined ? locked + wanted === count : guards > 0 && pace.steps >= 2 * FIRST_LOOK;
     const done = converged === wanted && (krylov.exhausted || (whole && (restart?.accepts?.(ritz) ?? true)));

@@ -2,8 +2,8 @@
 // the device, and each block goes to the host for its solve.
 import { pick } from '../../block/columns.ts';
 import type { Factoriser } from '../../block/factoriser.ts';
-import { type BlockMap, mapOperator } from '../../block/operator.ts';
-import { hasPolynomials } from '../../block/problem.ts';
+import { imageOperator } from '../../block/operator.ts';
+import { hasPolynomials, type Problem } from '../../block/problem.ts';
 import { widthOf } from '../../engine/engine.ts';
 import { clip } from '../../filters/filter.ts';
 import { countingRange } from '../../spectrum/inertia.ts';
@@ -51,6 +51,11 @@ async function placeShift(task: Task, factoriser: Factoriser): Promise<Placement
   return { inverse, count, threshold, atBottom: false };
 }
 
+/** Solves are bound by memory: four columns cost what two do one by one, and a block takes twice the columns. */
+function blockSizeFor({ machine }: Problem, count: number): number {
+  return count > 40 ? 8 : count > 12 || machine.kind !== 'cpu' ? 4 : 1;
+}
+
 function schemeOf(task: Task, factoriser: Factoriser, placement: Placement): Scheme {
   const { problem, criterion, settings } = task;
   const eigenvalue = (value: number): number => placement.inverse.shift + placement.inverse.shrink / value;
@@ -59,8 +64,8 @@ function schemeOf(task: Task, factoriser: Factoriser, placement: Placement): Sch
     threshold: placement.threshold,
     precision: problem.precision,
     seconds: placement.inverse.seconds,
-    blockSize: settings.blockSize ?? (placement.count > 40 ? 8 : 4),
-    apply: (x) => applyInverse(problem, placement.inverse, x),
+    blockSize: settings.blockSize ?? blockSizeFor(problem, placement.count),
+    operator: imageOperator(problem.ws, (x) => applyInverse(problem, placement.inverse, x)),
     sortKey: Math.abs,
     tolerances(values) {
       const scale =
@@ -98,10 +103,8 @@ function shiftInvert(): Solver {
       if (!inverse || !hasPolynomials(problem) || hi <= shift || (lo >= shift && !atBottom)) return undefined;
       const at = (value: number): number => inverse.shrink / (value - shift);
       const edges = (atBottom ? [hi] : [hi, lo]).map((edge) => ({ value: at(edge), side: Math.sign(edge - shift) }));
-      const image: BlockMap = (x, y) =>
-        ws.scope(async () => ws.combine(y, 1, await applyInverse(problem, inverse, x), 0));
-      const { ws } = problem;
-      return { operator: mapOperator(ws, image), seconds: inverse.seconds, at, edges };
+      const operator = imageOperator(problem.ws, (x) => applyInverse(problem, inverse, x));
+      return { operator, seconds: inverse.seconds, at, edges };
     },
     async solve(task, start) {
       const factoriser = await factoriserOf(task);

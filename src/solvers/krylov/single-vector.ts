@@ -21,7 +21,7 @@ function expectedSteps({ coefficients }: RitzPairs, rows: number, k: number): nu
   const dimensions = Math.min(6, Math.max(1, 1 + Math.log2(second / first))) || 1;
   const toResolve = coefficients.rows * Math.max(1, rows * first) ** (1 / dimensions);
   // Fitted to grids and spin chains, at a tolerance of 1e-8.
-  return 6 * toResolve * Math.sqrt(1 + k / 5);
+  return 4 * toResolve * Math.sqrt(1 + k / 5);
 }
 
 function schemeFor(task: Task): DirectScheme {
