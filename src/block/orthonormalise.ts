@@ -88,7 +88,7 @@ function projectOff(space: Space, w: Block, bases: Block[]): Promise<Dense[]> {
 }
 
 /** Adds a matrix to the last rows of another. */
-function addBelow(sum: Dense, { rows, cols, data }: Dense): void {
+export function addBelow(sum: Dense, { rows, cols, data }: Dense): void {
   for (let j = 0; j < cols; j++)
     for (let i = 0; i < rows; i++) sum.data[(j + 1) * sum.rows - rows + i] += data[i + j * rows];
 }

@@ -228,7 +228,7 @@ describe('eigshSlices', () => {
     const engine = await engineHandle(async () => real);
     let iterations = 0;
     const onProgress = () => iterations++;
-    await eigsh(square, { smallest: 1, engine });
+    await eigsh(square, { smallest: 1, method: 'chebyshev', engine });
     const matrixBytes = real.liveBytes;
     for await (const slice of eigshSlices(square, { interval: [1, 3], slices: 4, engine, onProgress })) {
       expect(iterations).toBe(slice.stats.iterations);

@@ -57,9 +57,9 @@ const FALL = 0.9;
 const BASIS = { perPair: 3.5, blocks: 16 };
 /**
  * One vector converges almost as fast in a basis of twice the pairs and 16 more, which costs far less to rotate and to
- * page in. That grows by a vector in eight steps, for a slow solve, as far as the default and so many bytes.
+ * page in. That grows by a vector in eight steps, for a slow solve, as far as the default. Past so many bytes it shrinks.
  */
-const NARROW_BASIS = { perPair: 2, more: 16, growth: 1 / 8, blocks: 48, bytes: 2 ** 28 };
+const NARROW_BASIS = { perPair: 2, least: 10, more: 16, growth: 1 / 8, blocks: 48, bytes: 2 ** 28 };
 /** The orthogonality that the basis may lose: until the tolerances are known, and at most. */
 const SLACK = { first: 1e-12, most: 1e-9 };
 /** The steps between two tests of the Ritz pairs cost this many times what the test does. */
@@ -83,11 +83,9 @@ function basisLimit({ problem, settings }: Task, scheme: Scheme, wanted: number,
   const [k, column] = [Math.max(scheme.count, wanted), blockBytes(problem, 1, precision)];
   let usual = Math.ceil(BASIS.perPair * k) + (blockSize === 1 ? NARROW_BASIS.blocks : BASIS.blocks * blockSize);
   if (blockSize === 1 && scheme.direct) {
-    const { perPair, more, growth, bytes } = NARROW_BASIS;
-    usual = Math.max(
-      perPair * k + more,
-      Math.floor(Math.min(usual, perPair * k + more + growth * (steps - 100), bytes / column)),
-    );
+    const { perPair, least, more, growth, bytes } = NARROW_BASIS;
+    const grown = Math.min(usual, perPair * k + more + growth * Math.max(0, steps - 100), bytes / column);
+    usual = Math.max(perPair * k + least, Math.floor(grown));
   }
   const affordable = Math.max(k + 2 * blockSize, Math.floor(problem.ws.engine.memoryLimit / 2 / column) - 2 * k);
   const limit =
@@ -245,14 +243,16 @@ export async function restartedLanczos(task: Task, scheme: Scheme, start: Block)
       converged: locked + converged,
       wanted: Math.max(locked + wanted, scheme.rivals ? 0 : count),
     };
-    const limit = done || pace.endsIteration(excess) ? report(task, standing) : undefined;
+    // An iteration may be the last, so none ends before there are as many pairs as were asked for.
+    const enough = threshold !== undefined || whole;
+    const limit = done || (enough && pace.endsIteration(excess)) ? report(task, standing) : undefined;
     let status: Status | undefined = done ? 'converged' : (limit ?? (full ? rule.judge(standing) : undefined));
     if (!status && full && (await scheme.worthGoingOn?.(excess * criterion.tol, ritz)) === false) status = 'abandoned';
     if (status) {
       const most = scheme.mostGuards ?? Math.max(LEAST_GUARDS, blockSize, Math.ceil((wanted + locked) / 4));
       const kept = Math.min(size, wanted + (restart?.guards ?? Math.min(guards, most)));
-      // A copy has wider panels, which suit what follows, but takes more memory.
-      const inPlace = restart || kept < 3;
+      // A copy of a block's vectors has wider panels, which suit what follows, but takes more memory.
+      const inPlace = restart || blockSize === 1;
       if (inPlace) krylov.truncate(ritz, kept);
       found.push(...(inPlace ? krylov.v : krylov.ritzVectors(ritz, 0, kept)));
       if (inPlace) krylov.v = [];
