@@ -13,6 +13,9 @@ import { applyInverse, polish } from './inverse-iteration.ts';
 import { restartedLanczos, type Scheme } from './restart.ts';
 import { type Inverse, inverseAtBottom, inverseBelow, inverseNear, splitInverse } from './shift.ts';
 
+/** The most that a residual under the inverse may be, beside its Ritz value. */
+const LOOSEST = 1e-5;
+
 interface Placement {
   inverse: Inverse;
   /** The number of pairs that the shift has moved up past. */
@@ -59,6 +62,7 @@ function blockSizeFor({ machine }: Problem, count: number): number {
 function schemeOf(task: Task, factoriser: Factoriser, placement: Placement): Scheme {
   const { problem, criterion, settings } = task;
   const eigenvalue = (value: number): number => placement.inverse.shift + placement.inverse.shrink / value;
+  const floor = criterion.rounding / (criterion.grading ?? 1);
   return {
     count: Math.min(placement.count, problem.dimension),
     threshold: placement.threshold,
@@ -71,17 +75,19 @@ function schemeOf(task: Task, factoriser: Factoriser, placement: Placement): Sch
       const scale =
         criterion.scale ?? Math.max(...values.map((value) => Math.abs(eigenvalue(value) - criterion.origin)));
       // After one more step of inverse iteration, the residual under K is that under the inverse over its square.
-      const allowed = (0.3 * criterion.tol * scale) / placement.inverse.shrink;
-      const wanted = (value: number): number => Math.min(allowed * value ** 2, 1e-5 * Math.abs(value));
+      // It cannot fall below the rounding of a product, and eigenvalues that close need not be told apart.
+      const allowed = Math.max(0.3 * criterion.tol * scale, floor) / placement.inverse.shrink;
+      const wanted = (value: number): number => Math.min(allowed * value ** 2, LOOSEST * Math.abs(value));
       // Rounding splits a null space into a cluster, which there is no need to resolve.
-      const zero = (16 * criterion.rounding) / (criterion.grading ?? 1);
-      const isZero = (value: number): boolean => Math.abs(eigenvalue(value) - criterion.origin) <= zero;
+      const isZero = (value: number): boolean => Math.abs(eigenvalue(value) - criterion.origin) <= 16 * floor;
       return values.map((value) => (isZero(value) ? 1e-3 * Math.abs(value) : wanted(value)));
     },
     async retune(values, locked) {
       const [first, last] = [eigenvalue(values[0]), eigenvalue(values[values.length - 1])];
       if (!placement.atBottom || first - placement.inverse.shift < 4 * (last - first)) return false;
-      const nearer = first - Math.max((last - first) / 4, (first - placement.inverse.shift) / 64);
+      const nearer = first - Math.max((last - first) / 4, (first - placement.inverse.shift) / 64, floor / LOOSEST);
+      // Any nearer, and the rounding errors of a solve would keep the residuals above their tolerance.
+      if (first - nearer > (first - placement.inverse.shift) / 2) return false;
       if ((await factoriser.countBelow(nearer)) > locked + widthOf(problem.locked)) return false;
       placement.inverse = await inverseBelow(task, factoriser, nearer, locked + widthOf(problem.locked));
       placement.passed = locked;
