@@ -44,6 +44,21 @@ export function throwIfAborted(signal: AbortSignal | undefined): void {
   if (signal?.aborted) throw new WebeigsError('ABORTED', 'The operation was cancelled.', { cause: signal.reason });
 }
 
+/** Settles as the caller's `work` does, or rejects as soon as the signal fires. */
+export async function unlessAborted<T>(work: T | Promise<T>, signal: AbortSignal | undefined): Promise<T> {
+  if (!signal) return work;
+  let wake = (): void => {};
+  const aborted = new Promise<void>((resolve) => (wake = resolve));
+  signal.addEventListener('abort', wake);
+  try {
+    await Promise.race([work, signal.aborted ? undefined : aborted]);
+  } finally {
+    signal.removeEventListener('abort', wake);
+    throwIfAborted(signal);
+  }
+  return work;
+}
+
 /** A size for a message: 1536 gives "1.5 KiB". */
 export function formatBytes(bytes: number): string {
   const units = ['bytes', 'KiB', 'MiB', 'GiB', 'TiB', 'PiB'];

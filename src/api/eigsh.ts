@@ -42,6 +42,7 @@ export async function eigsh(
   const wanted = request.target.k ?? 0;
   request.onProgress?.({ phase: 'preparing', iteration: 0, converged: 0, wanted, residual: Number.NaN });
   const result = await withLocality(input, request, (ordered) => solveWhole(ordered, request));
+  request.throwIfListenerFailed();
   return resultOf({ ...result, warnings: [...input.warnings, ...result.warnings] }, started);
 }
 

@@ -60,6 +60,7 @@ export async function svds(matrix: MatrixInput, options: SvdOptions): Promise<Sv
   checkWhole('largest', options.largest, 1, Math.min(a.rows, a.cols));
 
   const found = await (await import('../svd/solve.ts')).solveSvd(a, request);
+  request.throwIfListenerFailed();
   const viewOf = (data: Float64Array, length: number) => (i: number) => {
     if (Number.isInteger(i) && i >= 0 && i < found.values.length) return data.subarray(i * length, (i + 1) * length);
     throw invalid(`There is no vector ${i}: the result has ${found.values.length}, counted from 0.`);

@@ -56,6 +56,8 @@ export interface Problem extends Space, Size {
   readonly matrix: Operator;
   /** Whether each product is a trip to the caller's code on the host. */
   readonly callsHost?: boolean;
+  /** Whether that code is linear only to far less than double precision, as when it rounds to f32. */
+  readonly noisy?: boolean;
   /** The entries of K and M, which an operator hides. */
   readonly pencil?: HostPencil;
   /** Factorisations of the pencil. They cannot follow a projector that does not commute with it. */

@@ -1,6 +1,7 @@
-import type { Block, Precision, Small } from '../engine/engine.ts';
-import { groupsOf, partOf } from './columns.ts';
-import type { Operator } from './operator.ts';
+import { tabulate } from '../dense/matrix.ts';
+import { type Block, type Precision, type Small, widthOf } from '../engine/engine.ts';
+import { groupsOf, partOf, pick, rotate } from './columns.ts';
+import { type Operator, times } from './operator.ts';
 import { requireFinite } from './orthonormalise.ts';
 import { deflateDual, epsilonOf, massTimes, type Problem, precisionOf } from './problem.ts';
 
@@ -18,6 +19,8 @@ export interface Estimates {
   readonly roundings?: Float64Array;
   /** With a singular mass, |x|, which |x|_M = 1 does not bound. */
   readonly lengths?: Float64Array;
+  /** For a noisy operator, the error of its product with each vector. */
+  readonly noise?: Float64Array;
 }
 
 /** Approximate eigenpairs. The vectors are M-orthonormal. */
@@ -64,6 +67,18 @@ export function measuringPrecision(problem: Problem, x: Block): Precision {
   return problem.grading || problem.mass?.singular ? precisionOf(x) : 'single';
 }
 
+/** How far the products with X are from linear: |K (X C) - (K X) C|, for a C that mixes neighbouring columns. */
+function noiseOf({ ws, matrix }: Problem, vectors: Block): Promise<Float64Array> {
+  const cols = widthOf(vectors);
+  const mixture = tabulate(cols, cols, (i, j) => (i === j ? Math.LN2 : i === j - 1 ? 0.1 : 0));
+  return ws.scope(async () => {
+    const x = pick(ws, vectors, undefined, 'double');
+    const error = await times(ws, matrix, rotate(ws, x, mixture));
+    ws.update(error, await times(ws, matrix, x), mixture, -RESIDUAL_GAIN, RESIDUAL_GAIN);
+    return (await ws.read(ws.dots(error, error)))[0].data.map((square) => Math.sqrt(square) / RESIDUAL_GAIN);
+  });
+}
+
 /** Measures the residuals of given vectors and values, in one readback. The pairs take over the vectors. */
 export async function measure(problem: Problem, vectors: Block, values: Float64Array): Promise<Pairs> {
   const { ws, unscale, grading } = problem;
@@ -97,5 +112,6 @@ export async function measure(problem: Problem, vectors: Block, values: Float64A
   const lengths = singular && weighted.pop();
   const ofMass = (j: number): number => (singular && lengths ? singular.norm * Math.abs(values[j]) * lengths[j] : 0);
   const roundings = (images ?? lengths)?.map((size, j) => epsilonOf(problem) * (size + ofMass(j)));
-  return { vectors, values, residualBlock: r, residuals, reported, roundings, lengths };
+  const noise = problem.noisy ? await noiseOf(problem, vectors) : undefined;
+  return { vectors, values, residualBlock: r, residuals, reported, roundings, lengths, noise };
 }

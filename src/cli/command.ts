@@ -1,6 +1,8 @@
 // What a command is made of: its definition, its flags, and the parsers of their values.
+
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { parseNumber } from '../io/number.ts';
+import { LEAST_MEMORY } from '../request/checks.ts';
 
 /** What each file in commands/ exports as `command`. The file's name is the command's. */
 export interface CommandDefinition {
@@ -31,6 +33,14 @@ export function wholeNumber(min: number): (text: string) => number {
     if (Number.isSafeInteger(value) && value >= min) return value;
     throw new InvalidArgumentError(`It must be a whole number, ${min} or more.`);
   };
+}
+
+/** A number of bytes, such as 512M, 1.5GB or 2GiB. Each prefix is a power of 1024, as schedulers count. */
+export function byteSize(text: string): number {
+  const [, digits = '', prefix = ''] = /^(.*?)\s*(?:([kmgt])i?)?b?$/i.exec(text.trim()) ?? [];
+  const bytes = Math.floor(parseNumber(digits) * 1024 ** (prefix ? 1 + 'kmgt'.indexOf(prefix.toLowerCase()) : 0));
+  if (bytes >= LEAST_MEMORY && bytes < Infinity) return bytes;
+  throw new InvalidArgumentError('It must be a size of 1M or more, such as 512M or 4G.');
 }
 
 function intervalEnd(text: string): number {

@@ -3,7 +3,7 @@
 import { invalid } from '../request/checks.ts';
 import { METHODS } from '../request/request.ts';
 import type { EigshOptions, RunOptions } from '../request/types.ts';
-import { finiteNumber, flag, group, interval, pick, positiveNumber, wholeNumber } from './command.ts';
+import { byteSize, finiteNumber, flag, group, interval, pick, positiveNumber, wholeNumber } from './command.ts';
 import { showSolverProgress } from './print.ts';
 import { signal } from './session.ts';
 
@@ -27,18 +27,19 @@ export function targetOptions(flags: TargetFlags): TargetFlags {
   throw invalid(`Say which eigenvalues you want with exactly one of ${choices}.`);
 }
 
-export type EngineFlags = Pick<RunOptions, 'backend' | 'adapter' | 'threads' | 'seed'>;
+export type EngineFlags = Pick<RunOptions, 'backend' | 'adapter' | 'threads' | 'memory' | 'seed'>;
 
 export const ENGINE_FLAGS = group('Where to run', [
   flag('--backend <NAME>', 'auto takes a hardware GPU, or else the CPU').choices(['auto', 'webgpu', 'cpu']),
   flag('--adapter <NAME>', 'part of the name of an adapter from `webeigs devices`'),
   flag('--threads <N>', 'threads of the CPU engine (default: one a core)', wholeNumber(1)),
+  flag('--memory <SIZE>', 'the most that the engine may hold, such as 512M or 4G', byteSize),
   flag('--seed <N>', 'the seed of all random vectors', wholeNumber(0)),
 ]);
 
 /** With the signal of Ctrl-C. */
 export function engineOptions(flags: EngineFlags): EngineFlags & { signal: AbortSignal } {
-  return { ...pick(flags, 'backend', 'adapter', 'threads', 'seed'), signal };
+  return { ...pick(flags, 'backend', 'adapter', 'threads', 'memory', 'seed'), signal };
 }
 
 export interface SolverFlags extends EngineFlags, Pick<EigshOptions, 'tol' | 'method' | 'maxIterations'> {

@@ -40,6 +40,7 @@ function boundsOf({ problem: { mass }, criterion }: Task, { pairs, errors }: Sol
   const lowest = mass?.lowest ?? 1;
   const roundings = pairs.values.map((value, j) => {
     const own = pairs.roundings?.[j] ?? Infinity;
+    if (pairs.noise) return (4 * (criterion.rounding + pairs.noise[j])) / lowest;
     if (pairs.lengths) return 4 * own * Math.max(1, pairs.lengths[j]);
     return (Math.min(4 * criterion.rounding, 64 * own) * (mass ? 1 + Math.abs(value) : 1)) / lowest;
   });

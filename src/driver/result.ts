@@ -6,6 +6,7 @@ import { openDevice, type Session, using } from '../problem/session.ts';
 import { invalid } from '../request/checks.ts';
 import { countName, type Request } from '../request/request.ts';
 import type { EigenResult } from '../request/types.ts';
+import { stagnationCause } from '../solvers/stopping.ts';
 import { diagonalMatrix } from '../sparse/csr.ts';
 import type { Call } from './call.ts';
 import { type Claims, claimsOf } from './claims.ts';
@@ -16,7 +17,8 @@ export type Result = Omit<EigenResult, 'vector'>;
 
 const LARGE_ENTRIES = 'Lower the largest entries, as by eliminating what a penalty holds, or coarsen the mesh.';
 
-function warningsOf({ scaling, input }: Session, solution: Solution, numbers: Claims, request: Request): string[] {
+function warningsOf({ session, task, request }: Call, solution: Solution, numbers: Claims): string[] {
+  const { scaling, input } = session;
   const { convergence } = solution;
   const { converged, completeness, hidden } = numbers;
   const status = converged && solution.status === 'incomplete' ? 'floor' : solution.status;
@@ -36,10 +38,8 @@ function warningsOf({ scaling, input }: Session, solution: Solution, numbers: Cl
     );
   } else if (status === 'limit') {
     warnings.push(`Stopped by \`maxIterations\` with residuals up to ${reached}; raise it to go on.`);
-  } else if (status === 'stalled') {
-    const cause =
-      'the wanted eigenvalues are too close to others, or the matrix is too ill-conditioned for this method';
-    warnings.push(`Stagnated with residuals up to ${reached}: ${cause}. Try another \`method\` or a looser \`tol\`.`);
+  } else if (status === 'stalled' || status === 'noisy') {
+    warnings.push(`Stagnated with residuals up to ${reached}: ${stagnationCause(task, solution)}.`);
   } else if (status === 'incomplete') {
     warnings.push('An inertia count shows an eigenvalue that was not found; try another `method`, or ask for more.');
   }
@@ -101,7 +101,7 @@ export async function resultFrom(call: Call, solution: Solution): Promise<Result
     converged,
     completeness,
     ...provenance,
-    warnings: [...provenance.warnings, ...warningsOf(session, solution, { ...claims, ...numbers }, request)],
+    warnings: [...provenance.warnings, ...warningsOf(call, solution, { ...claims, ...numbers })],
     method: solution.method,
     stats,
   };

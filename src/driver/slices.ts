@@ -59,7 +59,10 @@ function pairsThatFit(task: Task): number {
   if (pairs >= SLICE_PAIRS.fewest) return pairs;
   const { backend } = task.problem.ws.engine;
   const sizes = `${formatBytes((SLICE_PAIRS.fewest + GUARDS) * bytes)}, and the ${backend} engine has ${formatBytes(roomOf(task))} left`;
-  throw new WebeigsError('TOO_LARGE', `Even a small slice needs ${sizes}; use another \`backend\` or machine.`);
+  throw new WebeigsError(
+    'TOO_LARGE',
+    `Even a small slice needs ${sizes}; raise \`memory\` if you set it, or use another \`backend\` or machine.`,
+  );
 }
 
 async function cut(task: Task, stretch: Stretch): Promise<Cuts> {

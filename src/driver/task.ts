@@ -29,7 +29,8 @@ async function settingsOf(session: Session, request: Request): Promise<Settings>
   let preconditioner = given as Settings['preconditioner'];
   if (typeof given === 'function' || isGpuOperator(given)) {
     const { gpuOperatorMap, hostFunctionMap } = await import('../problem/operators.ts');
-    const conjugation = { roots, powers: [1, 1], order: input.order, scale: Math.abs(1 / scaling.scale) } as const;
+    const scale = Math.abs(1 / scaling.scale);
+    const conjugation = { roots, powers: [1, 1], order: input.order, scale, signal: problem.signal } as const;
     preconditioner = isGpuOperator(given)
       ? await gpuOperatorMap(problem.ws, given, roots && session.upload(diagonalMatrix(roots)))
       : hostFunctionMap(problem.ws, '`preconditioner`', given, conjugation);

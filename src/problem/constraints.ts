@@ -16,10 +16,10 @@ import { multiply, multiplyTransposed } from '../dense/multiply.ts';
 import { type Block, widthOf } from '../engine/engine.ts';
 import { WebeigsError } from '../errors.ts';
 import { invalid } from '../request/checks.ts';
-import type { BlockFunction, Vectors } from '../request/types.ts';
+import type { BlockFunction } from '../request/types.ts';
 import { hostFunctionMap } from './operators.ts';
 import type { Session } from './session.ts';
-import { scaledColumns } from './vectors.ts';
+import { type GivenVectors, scaledColumns } from './vectors.ts';
 
 /** The largest ratio of a column of `part` to that of `whole`. */
 async function relativeSize({ ws }: Problem, part: Block, whole: Block): Promise<number> {
@@ -40,7 +40,7 @@ const DEPENDENT = 1e-14;
 /** Vectors that K takes no further than this out of their span are eigenvectors. */
 const INVARIANT = 1e-13;
 
-async function excluding(session: Session, vectors: Vectors): Promise<Problem> {
+async function excluding(session: Session, vectors: GivenVectors): Promise<Problem> {
   const { problem } = session;
   const { ws, rows } = problem;
   const given = await scaledColumns(session, 'constraints', vectors);
@@ -59,11 +59,11 @@ async function excluding(session: Session, vectors: Vectors): Promise<Problem> {
 }
 
 async function projecting({ problem, scaling, input }: Session, projector: BlockFunction): Promise<Problem> {
-  const { ws, mass, precision } = problem;
+  const { ws, mass, precision, signal } = problem;
   if (!hasPolynomials(problem)) {
     throw new WebeigsError('UNSUPPORTED', 'With a singular mass, give `constraints` as vectors, not as a projector.');
   }
-  const conjugation = { roots: scaling.roots, powers: [-1, 1], order: input.order, scale: 1 } as const;
+  const conjugation = { roots: scaling.roots, powers: [-1, 1], order: input.order, scale: 1, signal } as const;
   const map = hostFunctionMap(ws, '`constraints`', projector, conjugation);
   const project = (x: Block): Promise<void> => map(x, x);
   const tolerance = precision === 'double' ? 1e-8 : 1e-4;
@@ -94,6 +94,6 @@ async function projecting({ problem, scaling, input }: Session, projector: Block
   return { ...problem, constraint: { project, projectDual, invariant }, flops, factors, inertia: undefined };
 }
 
-export function constrained(session: Session, constraints: Vectors | BlockFunction): Promise<Problem> {
+export function constrained(session: Session, constraints: GivenVectors | BlockFunction): Promise<Problem> {
   return typeof constraints === 'function' ? projecting(session, constraints) : excluding(session, constraints);
 }

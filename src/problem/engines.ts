@@ -21,16 +21,17 @@ const KEPT_UPLOADS = 4;
 /** WebAssembly memory never shrinks, so an engine of our own is dropped once it has grown past this. */
 const KEPT_BYTES = 2 ** 28;
 
-export async function openEngine({ backend = 'auto', device, adapter, threads }: EngineOptions): Promise<Engine> {
+export async function openEngine(options: EngineOptions): Promise<Engine> {
+  const { backend = 'auto', device, adapter, threads, memory } = options;
   if (backend !== 'cpu') {
     const insists = backend === 'webgpu' || device !== undefined || adapter !== undefined;
     try {
-      return await openWebGpu({ device, adapter, hardwareOnly: !insists });
+      return await openWebGpu({ device, adapter, hardwareOnly: !insists, overrides: { memoryLimit: memory } });
     } catch (error) {
       if (insists || !(error instanceof WebeigsError && error.code === 'NO_ADAPTER')) throw error;
     }
   }
-  return (await import('../engine/wasm/index.ts')).openCpu({ threads });
+  return (await import('../engine/wasm/index.ts')).openCpu({ threads, memory });
 }
 
 /** An engine that is opened on first use, and again after it has been lost. */
@@ -78,25 +79,25 @@ class Slot {
 }
 
 const created = new WeakMap<SolverEngine, Slot>();
-const byDevice = new WeakMap<GPUDevice, Slot>();
+const byDevice = new WeakMap<GPUDevice, Map<string, Slot>>();
 const byOptions = new Map<string, Slot>();
 
 function slotFor(options: RunOptions): Slot {
-  const { engine, device, backend, adapter, threads } = options;
+  const { engine, device, backend, adapter, threads, memory } = options;
   if (engine !== undefined) {
     const slot = created.get(engine);
     if (!slot) throw invalid('`engine` must come from createEngine, awaited.');
     if (backend && backend !== 'auto' && backend !== engine.backend) {
       throw invalid(`\`backend: '${backend}'\` contradicts \`engine\`, which is '${engine.backend}'; leave one out.`);
     }
+    if (memory !== undefined) throw invalid('An `engine` has its own `memory`; give that to createEngine instead.');
     return slot;
   }
-  const key = JSON.stringify([backend ?? 'auto', adapter, threads]);
-  const slot =
-    (device ? byDevice.get(device) : byOptions.get(key)) ??
-    new Slot(() => openEngine({ backend, device, adapter, threads }), 0, false);
-  if (device) byDevice.set(device, slot);
-  else byOptions.set(key, slot);
+  const slots = device ? (byDevice.get(device) ?? new Map<string, Slot>()) : byOptions;
+  const key = JSON.stringify(device ? [memory] : [backend ?? 'auto', adapter, threads, memory]);
+  const slot = slots.get(key) ?? new Slot(() => openEngine({ backend, device, adapter, threads, memory }), 0, false);
+  slots.set(key, slot);
+  if (device) byDevice.set(device, slots);
   return slot;
 }
 

@@ -3,7 +3,7 @@ import { availableThreads } from '#host/threads';
 import { WebeigsError } from '../errors.ts';
 import { checkWhole, invalid } from '../request/checks.ts';
 import { countName, type Request } from '../request/request.ts';
-import type { GpuOperator, HostOperator, ProblemOptions } from '../request/types.ts';
+import type { EigenResult, GpuOperator, HostOperator, ProblemOptions } from '../request/types.ts';
 import type { MatrixInput } from '../sparse/convert.ts';
 import type { CsrMatrix } from '../sparse/csr.ts';
 import { laplacian, requireLaplacianKind } from '../sparse/laplacian.ts';
@@ -73,6 +73,17 @@ async function toInput(operand: Operand, options: ProblemOptions): Promise<Input
   return { order, complex: true, copies: 2, matrix: realEmbedding(given), mass: mass && realEmbedding(mass), warnings };
 }
 
+/** Refuses constraints of which a part would be ignored, and warns of those that may lack one. */
+function checkConstraints({ complex }: Input, { constraints }: Request): string[] {
+  if (!constraints || typeof constraints === 'function') return [];
+  const { vectors, vectorsImag, buffer } = constraints as Partial<EigenResult>;
+  if (vectors && buffer)
+    throw invalid("`constraints` is a result whose vectors are on the GPU; solve it without `output: 'gpu'`.");
+  if (!complex && vectorsImag?.some(Boolean)) throw invalid('`constraints` are complex, but the matrix is real.');
+  const advice = 'to stay orthogonal to an earlier result, give the result itself and not its `vectors`';
+  return complex && !vectorsImag ? [`\`constraints\` are real, but the matrix is complex; ${advice}.`] : [];
+}
+
 /** A solve with more entries than this outlasts the start of a thread. */
 const THREADED_NONZEROS = 2e5;
 
@@ -86,5 +97,5 @@ export async function readInput(operand: Operand, request: Request): Promise<Inp
   if (input.complex && request.output === 'gpu') {
     throw new WebeigsError('UNSUPPORTED', "`output: 'gpu'` takes real matrices only; leave it out for a complex one.");
   }
-  return input;
+  return { ...input, warnings: [...input.warnings, ...checkConstraints(input, request)] };
 }

@@ -2,7 +2,7 @@
 import { type BlockMap, hostMap, mapOperator, type Operator, PRODUCT } from '../block/operator.ts';
 import { at, tabulate } from '../dense/matrix.ts';
 import type { Workspace } from '../engine/workspace.ts';
-import { WebeigsError } from '../errors.ts';
+import { unlessAborted, WebeigsError } from '../errors.ts';
 import { randomEntry } from '../random.ts';
 import { invalid } from '../request/checks.ts';
 import type { BlockFunction, GpuOperator, HostOperator } from '../request/types.ts';
@@ -19,6 +19,8 @@ export interface Conjugation {
   readonly scale?: number;
   /** The length of the caller's vectors. A complex one is two of those. */
   readonly order: number;
+  /** Ends the wait for an async f. */
+  readonly signal?: AbortSignal;
 }
 
 /** Calls the caller's function on column-major data in the solvers' coordinates, and checks what it gives. */
@@ -28,9 +30,12 @@ async function callOnHost(
   data: Float64Array,
   conjugation: Conjugation,
 ): Promise<void> {
-  const { roots, powers, order, scale = 1 } = conjugation;
+  const { roots, powers, order, signal, scale = 1 } = conjugation;
   const image = new Float64Array(data.length);
-  const returned: unknown = await apply(scaleRows(roots, data, powers[0]), image, data.length / order);
+  const returned: unknown = await unlessAborted(
+    apply(scaleRows(roots, data, powers[0]), image, data.length / order),
+    signal,
+  );
   if (returned !== image && (returned as ArrayLike<number>)?.length === data.length && !image.some(Boolean)) {
     throw invalid(`${name} returned its result; write it into the second argument instead.`);
   }
@@ -75,46 +80,61 @@ export async function gpuOperatorMap(ws: Workspace, operator: GpuOperator, aroun
 const NOT_SYMMETRIC =
   'The operator is not symmetric: x^T A y differs from y^T A x for random x and y. Check how it is applied.';
 
-/** The size of an operator on the host, from two random vectors, which also test its symmetry. */
-function inspectProducts(x: Float64Array, y: Float64Array): number {
-  const rows = x.length / 2;
+/** The third test vector is the first plus this times the second. */
+const MIXTURE = Math.LN2;
+/** Code that works in f64 is linear to far better than this share of its size. */
+const NOISY = 2e-14;
+
+/** The size of an operator, from random vectors, which also test its symmetry and its linearity. */
+function inspectProducts(x: Float64Array, y: Float64Array): { size: number; linear: boolean } {
+  const rows = x.length / 3;
   const size = y.reduce((max, entry) => Math.max(max, Math.abs(entry)), 0);
   if (!Number.isFinite(size))
     throw invalid('The operator wrote a value that is not a finite number; check it on a random vector.');
-  const [vectors, images] = [x, y].map((data) => ({ rows, cols: 2, data }));
-  let [asymmetry, spread] = [0, 0];
+  const [vectors, images] = [x, y].map((data) => ({ rows, cols: 3, data }));
+  let [asymmetry, spread, noise] = [0, 0, 0];
   for (let i = 0; size > 0 && i < rows; i++) {
     const [first, second] = [at(images, i, 0) / size, at(images, i, 1) / size];
     asymmetry += at(vectors, i, 0) * second - at(vectors, i, 1) * first;
     spread += first * first + second * second;
+    noise += (first + MIXTURE * second - at(images, i, 2) / size) ** 2;
   }
   if (Math.abs(asymmetry) > 1e-4 * Math.sqrt(spread)) throw new WebeigsError('NOT_SYMMETRIC', NOT_SYMMETRIC);
-  return size;
+  return { size, linear: noise <= NOISY ** 2 * spread };
 }
 
 /** The caller's operator, brought to a norm near 1. */
-export async function scaleOperator({ ws, upload }: Device, { input, rows, scaling }: Pencil) {
+export async function scaleOperator({ ws, upload }: Device, { input, rows, scaling }: Pencil, signal?: AbortSignal) {
   const operator = input.operator as HostOperator | GpuOperator;
   const { roots } = scaling;
-  const x = tabulate(rows, 2, (i, j) => randomEntry(0, i, j)).data;
+  const x = tabulate(rows, 3, (i, j) =>
+    j < 2 ? randomEntry(0, i, j) : randomEntry(0, i, 0) + MIXTURE * randomEntry(0, i, 1),
+  ).data;
   const y = x.slice();
   let scaled: (scale: number) => BlockMap;
   if (isGpuOperator(operator)) {
     const map = await gpuOperatorMap(ws, operator, roots && upload(diagonalMatrix(roots.map((root) => 1 / root))));
     await ws.scope(async () => {
-      const block = ws.block(rows, 2, 'single');
+      const block = ws.block(rows, 3, 'single');
       ws.write(block, x);
       await map(block, block);
       await ws.download(block, y);
     });
     scaled = (scale) => (from, to) => map(from, to).then(() => ws.combine(to, scale, to, 0));
   } else {
-    const conjugation = { roots, powers: [-1, -1], order: rows } as const;
+    const conjugation = { roots, powers: [-1, -1], order: rows, signal } as const;
     const apply = operator.apply.bind(operator);
     await callOnHost('The operator', apply, y, conjugation);
     scaled = (scale) => hostFunctionMap(ws, 'The operator', apply, { ...conjugation, scale });
   }
-  const size = inspectProducts(x, y);
+  const { size, linear } = inspectProducts(x, y);
   const scale = scaling.scale * scaleFor(size);
-  return { scaling: { ...scaling, scale }, norm: size * Math.abs(scale), operator: mapOperator(ws, scaled(scale)) };
+  // Dispatches are known to be in f32, and have its floor.
+  const noisy = !linear && !isGpuOperator(operator);
+  return {
+    scaling: { ...scaling, scale },
+    noisy,
+    norm: size * Math.abs(scale),
+    operator: mapOperator(ws, scaled(scale)),
+  };
 }

@@ -64,14 +64,15 @@ export async function using<D extends Device, T>(device: D, body: (device: D) =>
 async function setUp(device: Device, pencil: Pencil, meter: Meter, signal?: AbortSignal): Promise<Session> {
   const { ws, machine, upload } = device;
   const { input, rows, matrix, mass, discs, grading } = pencil;
-  const { scaling, operator, norm } =
+  const { scaling, operator, norm, noisy } =
     matrix && discs
       ? {
           ...pencil,
+          noisy: false,
           operator: upload({ ...matrix, knownSymmetric: true }, pencil.scaling.scale),
           norm: Math.max(-discs[0], discs[1]),
         }
-      : await (await import('./operators.ts')).scaleOperator(device, pencil);
+      : await (await import('./operators.ts')).scaleOperator(device, pencil, signal);
   const { roots, scale } = scaling;
   const nonzeros = Math.max(matrix?.data.length ?? 0, mass?.matrix.data.length ?? 0);
   const plain: Problem = {
@@ -79,6 +80,7 @@ async function setUp(device: Device, pencil: Pencil, meter: Meter, signal?: Abor
     precision: (await ws.engine.supportsDouble(nonzeros)) && !isGpuOperator(input.operator) ? 'double' : 'single',
     flops: matrix ? productFlops(rows, matrix.data.length) : callbackFlops(rows),
     matrix: meter.counted(operator),
+    noisy,
     callsHost: !matrix && !isGpuOperator(input.operator),
     unscale: roots && upload(diagonalMatrix(roots), scaleFor(roots.reduce((max, root) => Math.max(max, root)))),
     grading: grading && { ratio: grading.ratio, sizes: upload(diagonalMatrix(grading.sizes), scale) },

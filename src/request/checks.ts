@@ -34,11 +34,15 @@ export function checkRange(name: string, value: Range | undefined): void {
   check(name, value, (x) => ordered(x) && x[0] < Infinity && x[1] > -Infinity, 'two numbers, the lower first');
 }
 
-export function checkEngineOptions({ backend, device, adapter, threads }: EngineOptions): void {
+/** A smaller `memory` is taken for a slip, such as a number of megabytes. */
+export const LEAST_MEMORY = 2 ** 20;
+
+export function checkEngineOptions({ backend, device, adapter, threads, memory }: EngineOptions): void {
   checkChoice('backend', backend, ['auto', 'webgpu', 'cpu']);
   check('device', device, (x) => typeof x?.createBuffer === 'function', 'a GPUDevice');
   check('adapter', adapter, (x) => typeof x === 'string', "part of an adapter's name");
   checkWhole('threads', threads, 1);
+  check('memory', memory, (x) => typeof x === 'number' && x >= LEAST_MEMORY, 'a number of bytes, 2 ** 20 or more');
   if (backend === 'cpu' && (device || adapter)) {
     throw invalid(
       `\`${device ? 'device' : 'adapter'}\` is for WebGPU, but \`backend: 'cpu'\` was given; leave one out.`,
@@ -46,7 +50,7 @@ export function checkEngineOptions({ backend, device, adapter, threads }: Engine
   }
 }
 
-export const RUN_OPTIONS = ['backend', 'device', 'adapter', 'threads', 'engine', 'seed', 'signal'];
+export const RUN_OPTIONS = ['backend', 'device', 'adapter', 'threads', 'memory', 'engine', 'seed', 'signal'];
 export const PROBLEM_OPTIONS = ['mass', 'laplacian', 'symmetrize'];
 
 export function checkRunOptions(options: RunOptions): void {

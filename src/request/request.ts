@@ -12,9 +12,12 @@ import {
   PROBLEM_OPTIONS,
   RUN_OPTIONS,
 } from './checks.ts';
+import { type Listener, listenerOf } from './progress.ts';
 import type { EigshOptions, Method, SurveyOptions } from './types.ts';
 
 export const DEFAULT_TOL = 1e-8;
+/** Far under every floor, so it asks for what a `tol` of 0 does, and residuals can still be measured against it. */
+const LEAST_TOL = 1e-20;
 
 /** Which eigenvalues are wanted, in the caller's units. */
 export type Wanted =
@@ -25,7 +28,8 @@ export type Wanted =
 type Defaulted = 'tol' | 'completeness' | 'maxIterations' | 'output' | 'method' | 'seed';
 
 export interface Request
-  extends Omit<EigshOptions, (typeof TARGETS)[number] | 'k' | Defaulted>,
+  extends Omit<EigshOptions, (typeof TARGETS)[number] | 'k' | 'onProgress' | Defaulted>,
+    Listener,
     Required<Pick<EigshOptions, Defaulted>> {
   readonly target: Wanted;
 }
@@ -101,9 +105,10 @@ export function readRequest(options: EigshOptions): Request {
   if (options.output === 'gpu' && !options.device && options.engine?.backend !== 'webgpu') {
     throw invalid("`output: 'gpu'` needs `device`, so that the buffer is on a device that you can use.");
   }
-  const { tol = DEFAULT_TOL, completeness = 'checked', maxIterations = Infinity } = options;
+  const tol = Math.max(options.tol ?? DEFAULT_TOL, LEAST_TOL);
+  const { completeness = 'checked', maxIterations = Infinity } = options;
   const { output = 'host', method = 'auto', seed = 0 } = options;
-  return { ...options, target, tol, completeness, maxIterations, output, method, seed };
+  return { ...options, ...listenerOf(options), target, tol, completeness, maxIterations, output, method, seed };
 }
 
 /** The request of a call that looks at an interval without solving it. `own` names its other options. */

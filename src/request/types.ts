@@ -5,6 +5,9 @@ import type { MatrixInput } from '../sparse/convert.ts';
 /** Vectors of n entries: side by side in one array (column-major), or one array each. */
 export type Vectors = Float64Array | Float32Array | readonly number[] | readonly ArrayLike<number>[];
 
+/** The vectors of an earlier result, with their imaginary parts if it was complex. */
+export type ResultVectors = Pick<EigenResult, 'vectors' | 'vectorsImag'>;
+
 /** Writes the image of the `cols` columns of `x` into `y`. Both are column-major, and `y` starts as zeros. */
 export type BlockFunction = (x: Float64Array, y: Float64Array, cols: number) => void | Promise<void>;
 
@@ -40,6 +43,8 @@ export interface EngineOptions {
   adapter?: string;
   /** Threads of the CPU engine. The default is one a core. */
   threads?: number;
+  /** The most bytes that the engine may hold. A request that needs more is cut into slices, or refused. */
+  memory?: number;
 }
 
 /** A device with its compiled kernels and uploaded matrices, from `createEngine`. Solves may share one, even at once. */
@@ -52,7 +57,7 @@ export interface SolverEngine {
 
 /** What every computation takes. */
 export interface RunOptions extends EngineOptions {
-  /** An engine to reuse. It takes the place of `backend`, `device`, `adapter` and `threads`. */
+  /** An engine to reuse. It takes the place of `backend`, `device`, `adapter`, `threads` and `memory`. */
   engine?: SolverEngine;
   /** The seed of all random vectors. The same seed on the same adapter gives the same bits. */
   seed?: number;
@@ -121,10 +126,13 @@ export interface EigshOptions extends RunOptions, ProblemOptions {
   /** Outer iterations before the solve returns what it has, with `converged: false`. */
   maxIterations?: number;
   /** A warm start: any number of approximate eigenvectors, or an earlier result. */
-  initial?: Vectors | { readonly vectors: Float64Array; readonly vectorsImag?: Float64Array };
-  /** Vectors to stay orthogonal to (M-orthogonal, with a mass), or your own orthogonal projector onto what is allowed. */
-  constraints?: Vectors | BlockFunction;
-  /** Called after each outer iteration. */
+  initial?: Vectors | ResultVectors;
+  /**
+   * What to stay orthogonal to (M-orthogonal, with a mass): an earlier result, or vectors. Or your own orthogonal
+   * projector onto what is allowed.
+   */
+  constraints?: Vectors | ResultVectors | BlockFunction;
+  /** Called after each outer iteration. If it throws, or its promise rejects, the call rejects with that error. */
   onProgress?: (progress: Progress) => void;
   /** 'gpu' leaves the vectors on the device, in `buffer`. It needs `device`, or a WebGPU `engine`. */
   output?: 'host' | 'gpu';

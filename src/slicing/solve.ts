@@ -130,7 +130,7 @@ export async function solveInSlices(input: Input, request: Request, given?: Slic
   return request.output === 'gpu' ? onDevice(result, request) : result;
 }
 
-/** WebGPU does not say how much memory a device has, so running out is the only way to learn it. */
+/** WebGPU does not say how much memory a device has, so running out is how we learn it. A lost one is opened again. */
 export async function retryInSlices(input: Input, request: Request, outOfMemory: WebeigsError): Promise<Result> {
   for (const slices of [4, 16]) {
     try {
@@ -146,6 +146,7 @@ export async function retryInSlices(input: Input, request: Request, outOfMemory:
 export async function* eachSlice(input: Input, request: Request, started: number): AsyncGenerator<EigenResult> {
   let [since, warnings] = [started, input.warnings];
   for await (const share of solveShares(input, request, await planSlices(input, request))) {
+    request.throwIfListenerFailed();
     const placed = request.output === 'gpu' ? await onDevice(share, request) : share;
     yield resultOf({ ...placed, warnings: [...warnings, ...share.warnings] }, since);
     [since, warnings] = [performance.now(), []];

@@ -1,24 +1,30 @@
 // The one rule by which every iteration ends.
 import { epsilonOf } from '../block/problem.ts';
 import type { Estimates } from '../block/residuals.ts';
+import type { Method } from '../request/types.ts';
 import type { Convergence } from '../spectrum/convergence.ts';
-import type { Status, Task } from './task.ts';
+import type { SolverResult, Status, Task } from './task.ts';
 
 /** How far an iteration has got. */
 export interface Standing {
   readonly wanted: number;
   readonly converged: number;
-  /** The largest residual of a pair that has not converged, and the factor by which the worst has yet to fall. */
+  /** The largest residual of a pair that has not converged, and of any wanted pair on the scale of `tol`. */
   readonly worst: number;
-  readonly excess: number;
+  readonly residual: number;
   /** The last wanted value, on a scale on which it falls as the iteration goes on. */
   readonly edge: number;
   /** Whether rounding may be all that is left of `worst`. */
   readonly nearFloor: boolean;
+  /** Whether the errors of a noisy operator may be. */
+  readonly nearNoise?: boolean;
 }
 
 /** The rounding errors of one product that a residual may amount to, after a filter and a Rayleigh-Ritz step. */
 const FLOOR = { single: 30, double: 300 };
+
+/** The same for the measured errors of a noisy operator. */
+const NOISE_MARGIN = 30;
 
 /** Whether residuals are so small that rounding, at this precision, may be all that is left of them. */
 export function nearFloor({ problem, criterion }: Task, worst: number, precision = problem.precision): boolean {
@@ -27,7 +33,7 @@ export function nearFloor({ problem, criterion }: Task, worst: number, precision
 
 export function standingOf(
   task: Task,
-  { values }: Estimates,
+  { values, noise }: Estimates,
   { wanted, unconverged, worst, excess, rounding }: Convergence,
   precision = task.problem.precision,
 ): Standing {
@@ -35,16 +41,17 @@ export function standingOf(
     wanted: wanted.length,
     converged: wanted.length - unconverged.length,
     worst,
-    excess: wanted.reduce((max, j) => Math.max(max, excess[j]), 0),
+    residual: task.criterion.tol * wanted.reduce((max, j) => Math.max(max, excess[j]), 0),
     edge: values[wanted[wanted.length - 1]],
     // Long vectors, as a nearly singular mass has, carry more rounding than unit ones.
     nearFloor: nearFloor(task, worst / (Math.max(1, rounding / task.criterion.rounding) || 1), precision),
+    nearNoise: noise && wanted.some((j) => worst <= NOISE_MARGIN * noise[j]),
   };
 }
 
 /** Counts an iteration and reports it. The result is 'limit' if no other is allowed. */
-export function report({ reporter, criterion }: Task, { converged, wanted, excess }: Standing): 'limit' | undefined {
-  return reporter.iterated(converged, wanted, excess * criterion.tol) ? undefined : 'limit';
+export function report({ reporter }: Task, { converged, wanted, residual }: Standing): 'limit' | undefined {
+  return reporter.iterated(converged, wanted, residual) ? undefined : 'limit';
 }
 
 /** A pause near the floor means this much more than one far above it. */
@@ -72,10 +79,11 @@ export class StoppingRule {
   }
 
   /** Takes note of an iteration that has not converged, and says whether it is of no use to go on. */
-  judge(standing: Standing): 'floor' | 'stalled' | undefined {
+  judge(standing: Standing): 'floor' | 'noisy' | 'stalled' | undefined {
     this.note(standing);
     const allowed = this.patience + Math.floor(PAUSE_SHARE * this.busy);
     if (standing.nearFloor && this.idle > allowed / FLOOR_IMPATIENCE) return 'floor';
+    if (standing.nearNoise && this.idle > allowed / FLOOR_IMPATIENCE) return 'noisy';
     return this.idle > allowed ? 'stalled' : undefined;
   }
 
@@ -97,4 +105,36 @@ export class StoppingRule {
     best.converged = Math.max(best.converged, converged);
     if (found) best.edge = Math.min(best.edge, edge);
   }
+}
+
+/** Values that differ by less than this share of the scale are a cluster to every method. */
+const CLUSTER = 1e-4;
+
+/** Why the residuals have stopped falling, and what would help. */
+export function stagnationCause(
+  { problem, criterion, settings }: Task,
+  result: SolverResult & { method: Method },
+): string {
+  const { pairs, convergence, status } = result;
+  const { wanted, unconverged, scale } = convergence;
+  if (status === 'noisy') {
+    const errors = "the operator's own products are no more accurate than that, as happens when it rounds to f32";
+    return `${errors}. Compute them in f64, or give a looser \`tol\``;
+  }
+  const crowds = (value: number, j: number): boolean =>
+    !wanted.includes(j) && unconverged.some((i) => Math.abs(pairs.values[i] - value) < CLUSTER * scale);
+  if (pairs.values.some(crowds)) {
+    return 'the request cuts through a cluster of eigenvalues. Ask for all of it, or give a looser `tol`';
+  }
+  const overrides = (['degree', 'blockSize', 'basisSize', 'preconditioner'] as const).filter((name) => settings[name]);
+  if (overrides.length > 0) {
+    return `the method makes no progress with this ${overrides.map((name) => `\`${name}\``).join(' and ')}. Try the default`;
+  }
+  const remedy = problem.factors && result.method !== 'shift-invert' ? "`method: 'shift-invert'`" : 'another `method`';
+  const ratio = (scale * epsilonOf(problem)) / criterion.rounding;
+  const cause =
+    ratio < CLUSTER
+      ? `the wanted eigenvalues are only ${ratio.toPrecision(1)} of the matrix's norm`
+      : 'the method makes no progress';
+  return `${cause}. Try ${remedy} or a looser \`tol\``;
 }

@@ -48,10 +48,11 @@ export interface Task {
 }
 
 /**
- * 'floor': rounding keeps the residuals above the tolerance. 'stalled': something else does. 'limit': out of
- * iterations. 'abandoned': another method will do better. 'incomplete': inertia counts pairs that the solver cannot find.
+ * 'floor': rounding keeps the residuals above the tolerance. 'noisy': the errors of the caller's operator do.
+ * 'stalled': something else does. 'limit': out of iterations. 'abandoned': another method will do better.
+ * 'incomplete': inertia counts pairs that the solver cannot find.
  */
-export type Status = 'converged' | 'floor' | 'stalled' | 'limit' | 'abandoned' | 'incomplete';
+export type Status = 'converged' | 'floor' | 'noisy' | 'stalled' | 'limit' | 'abandoned' | 'incomplete';
 
 export interface SolverResult {
   /** The answer, with any guard vectors. */

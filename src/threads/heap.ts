@@ -17,7 +17,7 @@ export function outOfMemory(needed: number, limit: number, cause?: unknown): Web
   return new WebeigsError(
     'OUT_OF_MEMORY',
     `The CPU engine could not get ${formatBytes(needed)} (${needed} bytes) of memory; its limit is ` +
-      `${formatBytes(limit)}. Ask for fewer eigenpairs at a time, or use a GPU.`,
+      `${formatBytes(limit)}. Ask for fewer eigenpairs at a time, raise \`memory\` if you set it, or use a GPU.`,
     { cause },
   );
 }

@@ -61,3 +61,23 @@ it('takes a real mass, and an earlier result as its start', async () => {
   for (const result of [cold, warm]) expectComplexPairs(result, matrix, wantedOf(spectrum, options), 4);
   expect(warm.stats.matvecs).toBeLessThan(cold.stats.matvecs);
 });
+
+describe('constraints', () => {
+  const entries = new Triplets(2, 2);
+  entries.add(0, 1, 1, -1);
+  entries.add(1, 0, 1, 1);
+  const matrix = entries.toCsr();
+
+  it('from an earlier result give the next pair', async () => {
+    const next = await eigsh(matrix, { smallest: 1, constraints: await eigsh(matrix, { smallest: 1 }) });
+    expectComplexPairs(next, matrix, [Math.SQRT2]);
+    expect(next.warnings).toEqual([]);
+  });
+
+  it('that are real get a warning, and complex ones on a real matrix are refused', async () => {
+    const first = await eigsh(matrix, { smallest: 1 });
+    const next = await eigsh(matrix, { smallest: 1, constraints: first.vectors });
+    expect(next.warnings).toEqual([expect.stringMatching(/give the result itself/)]);
+    await expect(eigsh(diagonal([1, 2]), { smallest: 1, constraints: first })).rejects.toThrow(/matrix is real/);
+  });
+});

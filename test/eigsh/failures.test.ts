@@ -4,6 +4,7 @@ import { openWebGpu } from '../../src/engine/webgpu/index.ts';
 import { deviceOf } from '../../src/engine/webgpu/interop.ts';
 import { gridEigenvalues, gridLaplacian } from '../../src/gallery/laplacian.ts';
 import { createEngine, eigsh } from '../../src/index.ts';
+import { setUpHierarchy } from '../../src/linsolve/multigrid/hierarchy.ts';
 import { engineHandle } from '../../src/problem/engines.ts';
 import { ADAPTER, BACKENDS, engineFor } from '../support/engines.ts';
 import { list, scaled } from '../support/matrices.ts';
@@ -84,6 +85,26 @@ describe.each(BACKENDS)('on %s', (backend) => {
 it('a signal stops a dense solve', async () => {
   const solving = eigsh(gridLaplacian([60, 60]), { smallest: 1, method: 'dense', signal: AbortSignal.timeout(300) });
   await expect(solving).rejects.toMatchObject({ code: 'ABORTED' });
+});
+
+it.each(['apply', 'constraints', 'preconditioner'])('a signal ends the wait for an async `%s`', async (name) => {
+  const controller = new AbortController();
+  const never = () => new Promise(() => setTimeout(() => controller.abort()));
+  const [operand, own] = name === 'apply' ? [{ rows: 300, apply: never }, {}] : [matrix, { [name]: never }];
+  const solving = eigsh(operand, { smallest: 2, backend: 'cpu', signal: controller.signal, ...own });
+  await expect(solving).rejects.toMatchObject({ code: 'ABORTED' });
+});
+
+it("multigrid's set-up pauses many times on each level, for the signal", () => {
+  expect([...setUpHierarchy(gridLaplacian([30, 30]))].length).toBeGreaterThan(20);
+});
+
+it.each([0, 2])('an async `onProgress` that throws at iteration %i rejects the call', async (when) => {
+  const onProgress = async ({ iteration }) => {
+    if (iteration === when) throw new Error('The log is full.');
+  };
+  const solving = eigsh(matrix, { smallest: 3, method: 'chebyshev', backend: 'cpu', onProgress });
+  await expect(solving).rejects.toThrow('The log is full.');
 });
 
 it('an engine notices a matrix that was changed in place', async () => {

@@ -20,10 +20,13 @@ export class CpuEngine implements Engine {
   readonly maxRows = Infinity;
   private readonly ledger: Ledger;
 
-  constructor(private readonly team: Team) {
+  constructor(
+    private readonly team: Team,
+    memory = Infinity,
+  ) {
     this.adapter = { name: `WebAssembly SIMD, ${team.threads} thread${team.threads > 1 ? 's' : ''}`, kind: 'cpu' };
-    this.memoryLimit = team.heap.capacity;
-    this.ledger = new Ledger(team.heap);
+    this.memoryLimit = Math.min(memory, team.heap.capacity);
+    this.ledger = new Ledger(team.heap, this.memoryLimit);
   }
 
   get liveBytes(): number {
@@ -55,10 +58,16 @@ export class CpuEngine implements Engine {
   }
 }
 
+export interface CpuOptions {
+  threads?: number;
+  /** The most bytes to hold. */
+  memory?: number;
+}
+
 /** Opens the engine on at most `threads` threads: by default one for each core, and one where memory cannot be shared. */
-export async function openCpu({ threads = availableThreads() }: { threads?: number } = {}): Promise<Engine> {
+export async function openCpu({ threads = availableThreads(), memory }: CpuOptions = {}): Promise<Engine> {
   if (!Number.isInteger(threads) || threads < 1) {
     throw new WebeigsError('INVALID_OPTION', `threads must be a whole number of at least 1, not ${threads}.`);
   }
-  return new CpuEngine(await Team.create(usableThreads(threads)));
+  return new CpuEngine(await Team.create(usableThreads(threads)), memory);
 }

@@ -8,10 +8,13 @@ export const SIZE: Readonly<Record<Precision, number>> = { single: 4, double: 8 
 export class Ledger {
   liveBytes = 0;
 
-  constructor(readonly heap: Heap) {}
+  constructor(
+    readonly heap: Heap,
+    private readonly limit = heap.capacity,
+  ) {}
 
   requireRoom(bytes: number): void {
-    if (this.liveBytes + bytes > this.heap.capacity) throw outOfMemory(this.liveBytes + bytes, this.heap.capacity);
+    if (this.liveBytes + bytes > this.limit) throw outOfMemory(this.liveBytes + bytes, this.limit);
   }
 }
 

@@ -1,9 +1,11 @@
 // The set-up of smoothed-aggregation multigrid (Vaněk, Mandel and Brezina, "Algebraic multigrid by smoothed
 // aggregation for second and fourth order elliptic problems"). The cycle itself runs on the device.
+
 import { eigh, eighTridiagonal } from '../../dense/eigh.ts';
 import { at, column, type Dense, tabulate } from '../../dense/matrix.ts';
 import { multiplyTransposed } from '../../dense/multiply.ts';
 import { dot, norm } from '../../dense/vector.ts';
+import { atOnce, type Work } from '../../dense/work.ts';
 import { WebeigsError } from '../../errors.ts';
 import { randomEntry } from '../../random.ts';
 import { multiplySparse, scaleSparse, toDense, transposeSparse } from '../../sparse/algebra.ts';
@@ -60,7 +62,7 @@ interface Grid {
  * A multigrid hierarchy for a real symmetric positive semidefinite matrix. The columns of `nearNull` are vectors of
  * little energy, such as rigid motions; the default is one constant.
  */
-export function smoothedAggregation(a: CsrMatrix, nearNull: Dense = tabulate(a.rows, 1, () => 1)): Hierarchy {
+export function* setUpHierarchy(a: CsrMatrix, nearNull: Dense = tabulate(a.rows, 1, () => 1)): Work<Hierarchy> {
   if (nearNull.rows !== a.rows || nearNull.cols < 1 || !nearNull.data.every(Number.isFinite)) {
     throw new WebeigsError('INVALID_OPTION', `nearNull must hold one or more finite vectors of length ${a.rows}.`);
   }
@@ -71,15 +73,21 @@ export function smoothedAggregation(a: CsrMatrix, nearNull: Dense = tabulate(a.r
     const { matrix } = grid;
     const scaling = jacobiScaling(grid);
     const inverseDiagonal = scaling.map((entry) => entry * entry);
-    const { estimate, radius } = spectralRadius(scaleSparse(matrix, scaling, scaling));
-    const relaxed = { ...grid, nearNull: levels.length > 0 ? grid.nearNull : relax(a, inverseDiagonal, nearNull) };
-    const next = coarsen(relaxed, scaling, 4 / 3 / estimate);
+    const { estimate, radius } = yield* spectralRadius(scaleSparse(matrix, scaling, scaling));
+    const relaxed = {
+      ...grid,
+      nearNull: levels.length > 0 ? grid.nearNull : yield* relax(a, inverseDiagonal, nearNull),
+    };
+    const next = yield* coarsen(relaxed, scaling, 4 / 3 / estimate);
     if (!next) return { levels, coarseInverse: diagonalMatrix(inverseDiagonal.map((entry) => entry / radius)) };
     levels.push({ matrix, prolongator: next.prolongator, restrictor: next.restrictor, inverseDiagonal, radius });
     grid = next.coarse;
   }
   return { levels, coarseInverse: regularisedInverse(grid) };
 }
+
+/** The same, without a pause. */
+export const smoothedAggregation = (a: CsrMatrix, nearNull?: Dense): Hierarchy => atOnce(setUpHierarchy(a, nearNull));
 
 /** D^-1/2. A null row borrows the largest diagonal entry, so that no rounding error in it is magnified. */
 function jacobiScaling({ matrix, noise }: Grid): Float64Array {
@@ -89,7 +97,7 @@ function jacobiScaling({ matrix, noise }: Grid): Float64Array {
 }
 
 /** The largest eigenvalue by a few Lanczos steps, and a bound: that with a margin, or Gershgorin's if it is lower. */
-function spectralRadius(scaled: CsrMatrix): { estimate: number; radius: number } {
+function* spectralRadius(scaled: CsrMatrix): Work<{ estimate: number; radius: number }> {
   const n = scaled.rows;
   const [alphas, betas]: number[][] = [[], []];
   let previous: Float64Array = new Float64Array(n);
@@ -103,13 +111,18 @@ function spectralRadius(scaled: CsrMatrix): { estimate: number; radius: number }
     [previous, current, beta] = [current, next, norm(next)];
     alphas.push(alpha);
     betas.push(beta);
+    yield;
   }
   const estimate = Math.max(1, ...eighTridiagonal(alphas, betas).values);
   return { estimate, radius: Math.min(RADIUS_MARGIN * estimate, Math.max(1, gershgorin(scaled)[1])) };
 }
 
 /** Gauss-Seidel sweeps on A x = 0, to and fro. They bend the vectors to fit boundaries and varying coefficients. */
-function relax({ rows, indptr, indices, data }: CsrMatrix, inverseDiagonal: Float64Array, vectors: Dense): Dense {
+function* relax(
+  { rows, indptr, indices, data }: CsrMatrix,
+  inverseDiagonal: Float64Array,
+  vectors: Dense,
+): Work<Dense> {
   const relaxed = { ...vectors, data: vectors.data.slice() };
   for (let j = 0; j < vectors.cols; j++) {
     const x = column(relaxed, j);
@@ -120,6 +133,7 @@ function relax({ rows, indptr, indices, data }: CsrMatrix, inverseDiagonal: Floa
         for (let p = indptr[i]; p < indptr[i + 1]; p++) sum += data[p] * x[indices[p]];
         x[i] -= inverseDiagonal[i] * sum;
       }
+      yield;
     }
   }
   // The sweeps can diverge if A is indefinite.
@@ -127,25 +141,28 @@ function relax({ rows, indptr, indices, data }: CsrMatrix, inverseDiagonal: Floa
 }
 
 /** The next coarser grid and the maps to and from it, or undefined if there is none worth having. */
-function coarsen(
+function* coarsen(
   grid: Grid,
   scaling: Float64Array,
   omega: number,
-): { prolongator: CsrMatrix; restrictor: CsrMatrix; coarse: Grid } | undefined {
+): Work<{ prolongator: CsrMatrix; restrictor: CsrMatrix; coarse: Grid } | undefined> {
   const { matrix, nearNull } = grid;
   const tentativeAt = (threshold: number): Tentative =>
     tentativeProlongator(aggregate(matrix, scaling, grid.nodes, threshold), nearNull);
   // If strong couplings alone make aggregates too small, count every coupling.
   let tentative = tentativeAt(STRONG);
+  yield;
   if (tentative.prolongator.cols > STALLED * matrix.rows) tentative = tentativeAt(0);
   if (tentative.prolongator.cols > STALLED * matrix.rows || tentative.prolongator.cols === 0) return undefined;
 
   // On graphs with short paths everywhere, smoothing fills the coarse matrix in. Plain aggregation cannot.
   const entries = Math.max(matrix.indptr[matrix.rows], COARSEST_ROWS ** 2);
   const smoothed = multiplySparse(jacobiStep(matrix, scaling, omega, nearNull), tentative.prolongator);
+  yield;
   const budget = PRODUCT_BUDGET * nearNull.cols * entries;
   const { prolongator, restrictor, product } =
-    galerkin(matrix, smoothed, budget, entries) ?? (galerkin(matrix, tentative.prolongator) as Galerkin);
+    (yield* galerkin(matrix, smoothed, budget, entries)) ??
+    ((yield* galerkin(matrix, tentative.prolongator)) as Galerkin);
   const noise = multiplyVector({ ...restrictor, data: restrictor.data.map((entry) => entry * entry) }, grid.noise);
   const coarse = { matrix: product, nearNull: tentative.nearNull, nodes: tentative.nodes, noise };
   return { prolongator, restrictor, coarse };
@@ -165,17 +182,19 @@ function productCost(a: CsrMatrix, b: CsrMatrix): number {
 }
 
 /** P^T A P, or undefined if it would cost more than `maxCost` or hold more than `maxEntries`. */
-function galerkin(
+function* galerkin(
   a: CsrMatrix,
   prolongator: CsrMatrix,
   maxCost = Infinity,
   maxEntries = Infinity,
-): Galerkin | undefined {
+): Work<Galerkin | undefined> {
   if (productCost(a, prolongator) > maxCost) return undefined;
   const image = multiplySparse(a, prolongator);
+  yield;
   const restrictor = transposeSparse(prolongator);
   if (productCost(restrictor, image) > maxCost) return undefined;
   const product = multiplySparse(restrictor, image);
+  yield;
   return product.indices.length > maxEntries ? undefined : { prolongator, restrictor, product };
 }
 

@@ -5,10 +5,11 @@ import type { HostPencil } from '../../block/factoriser.ts';
 import { type BlockMap, matrixOperator, type Operator } from '../../block/operator.ts';
 import { shiftedOperator } from '../../block/problem.ts';
 import type { Estimates } from '../../block/residuals.ts';
+import { inTurns } from '../../dense/work.ts';
 import type { Block, DeviceMatrix, Panel } from '../../engine/engine.ts';
 import { WebeigsError } from '../../errors.ts';
 import { scalingOf, type Uploader, vCycle } from '../../linsolve/multigrid/cycle.ts';
-import { type Hierarchy, smoothedAggregation } from '../../linsolve/multigrid/hierarchy.ts';
+import { type Hierarchy, setUpHierarchy } from '../../linsolve/multigrid/hierarchy.ts';
 import { chebyshevInverse, jacobiScaling, scaledBy } from '../../linsolve/preconditioners.ts';
 import { addSparse, scaleSparse } from '../../sparse/algebra.ts';
 import { type CsrMatrix, diagonalMatrix } from '../../sparse/csr.ts';
@@ -114,7 +115,10 @@ export class Preconditioner {
       throw new WebeigsError('UNSUPPORTED', `The preconditioner '${this.kind}' ${cause}; ${advice}.`);
     }
     if (this.kind === 'multigrid') {
-      this.hierarchy ??= smoothedAggregation(shiftedMatrix(host, shift), settings.nearNull?.());
+      this.hierarchy ??= await inTurns(
+        setUpHierarchy(shiftedMatrix(host, shift), settings.nearNull?.()),
+        problem.signal,
+      );
       const [scaling, cycle] = [scalingOf(this.hierarchy), vCycle(device, this.hierarchy)];
       return scaling ? scaledBy(device, scaling, cycle) : cycle;
     }

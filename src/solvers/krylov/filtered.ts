@@ -8,9 +8,9 @@ import { lanczosColumnSeconds } from '../../cost/model.ts';
 import type { Block } from '../../engine/engine.ts';
 import { degreeOf, evaluate, type Filter, type Range } from '../../filters/filter.ts';
 import { EDGE_TOLERANCE } from '../../spectrum/convergence.ts';
-import { refinedByFilter, subspaceBytes } from '../subspace/iteration.ts';
-import { ALL_TARGETS, type MethodDefinition, type Task, workingPrecision } from '../task.ts';
-import { restartedLanczos, type Scheme } from './restart.ts';
+import { subspaceBytes, subspaceIteration } from '../subspace/iteration.ts';
+import { ALL_TARGETS, beginRefining, type MethodDefinition, type Solve, type Task, workingPrecision } from '../task.ts';
+import { type KrylovResult, restartedLanczos, type Scheme } from './restart.ts';
 
 /** A polynomial whose largest values are at the wanted eigenvalues, as a function of a number and of the matrix. */
 export interface Design extends Pick<Scheme, 'count'> {
@@ -31,7 +31,7 @@ const EDGE_MARGIN = 1e-6;
 export const withSurplus = ({ problem, criterion }: Task, count: number): number =>
   criterion.target.kind === 'near' ? Math.min(problem.dimension, Math.ceil(1.2 * count) + 4) : count;
 
-async function filteredLanczos(task: Task, design: Design, start: Block): Promise<Block> {
+async function filteredLanczos(task: Task, design: Design, start: Block): Promise<KrylovResult> {
   const { problem, criterion, spectrum, settings } = task;
   const { count, degree } = design;
   const [bottom, top] = await spectrum.bounds();
@@ -55,12 +55,20 @@ async function filteredLanczos(task: Task, design: Design, start: Block): Promis
       return values.map((value) => tol(value) * unit * (degree === 1 ? 1 : Math.abs(value)));
     },
   };
-  return (await restartedLanczos(task, scheme, start)).vectors;
+  return restartedLanczos(task, scheme, start);
 }
 
 /** A filter is not one to one, so the Rayleigh-Ritz step on the matrix that begins refinement is part of the method. */
 export function filteredMethod(designFor: (task: Task) => Promise<Design>): MethodDefinition {
-  const solver = () => refinedByFilter(async (task, start) => filteredLanczos(task, await designFor(task), start));
+  const solve: Solve = async (task, start) => {
+    const { vectors, status } = await filteredLanczos(task, await designFor(task), start);
+    // Inside the spectrum, a run that has given up may lack pairs that no refinement of its vectors would bring back.
+    if (status === 'converged' || task.criterion.target.kind === 'smallest')
+      return subspaceIteration.refine(task, vectors);
+    beginRefining(task, 'chebyshev');
+    return subspaceIteration.solve(task, vectors);
+  };
+  const solver = () => ({ ...subspaceIteration, solve });
   return { targets: ALL_TARGETS, mass: 'definite', bytes: subspaceBytes, solver };
 }
 

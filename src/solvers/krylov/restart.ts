@@ -102,6 +102,8 @@ function stoppingRule(task: Task, scheme: Scheme): StoppingRule {
 
 /** The pairs are sorted, so each count is of a leading part of them. Locked pairs are not counted. */
 interface RitzTest extends Standing {
+  /** The factor by which the worst residual has yet to fall, to its tolerance or to the floor. */
+  readonly excess: number;
   /** The unwanted pairs that are accurate enough to be surely unwanted. */
   readonly guards: number;
   /** Whether the converged pairs are so much larger than the next that it is below their roundoff. */
@@ -110,7 +112,7 @@ interface RitzTest extends Standing {
   readonly slack: number;
 }
 
-function testRitzPairs({ problem }: Task, scheme: Scheme, ritz: RitzPairs, locked: number): RitzTest {
+function testRitzPairs({ problem, criterion }: Task, scheme: Scheme, ritz: RitzPairs, locked: number): RitzTest {
   const { values, residuals } = ritz;
   const { threshold, count, rivals } = scheme;
   const keys = values.map(scheme.sortKey);
@@ -140,8 +142,10 @@ function testRitzPairs({ problem }: Task, scheme: Scheme, ritz: RitzPairs, locke
   const worst = Math.max(0, ...excesses.map((excess, j) => (excess > 1 ? residuals[j] : 0)));
   const dominant = converged < wanted && belowRoundoff(converged);
   const excess = Math.max(0, ...excesses);
+  const residual =
+    criterion.tol * Math.max(0, ...tolerances.map((tolerance, j) => residuals[j] / (tolerance || floor) || 0));
   const slack = Math.min(SLACK.most, Math.min(...tolerances) / (8 * norm) || 0);
-  return { wanted, converged, worst, excess, edge: -edge, nearFloor: false, guards, dominant, slack };
+  return { wanted, converged, worst, excess, residual, edge: -edge, nearFloor: false, guards, dominant, slack };
 }
 
 /** The wanted eigenvectors of S and some guard vectors, as accurate as the scheme's precision allows. */

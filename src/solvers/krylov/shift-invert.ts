@@ -45,7 +45,9 @@ async function placeShift(task: Task, factoriser: Factoriser): Promise<Placement
     return { inverse, count: target.k, atBottom: false };
   }
   const range = countingRange(criterion, target.interval);
-  const count = (await factoriser.countClosed(range)) - widthOf(problem.locked);
+  // By interlacing, each constraint that is no eigenvector can move one more eigenvalue into the range.
+  const { excluded = [], invariant } = problem.constraint ?? {};
+  const count = (await factoriser.countClosed(range)) - widthOf(problem.locked) + (invariant ? 0 : widthOf(excluded));
   if (hasCounts && (await factoriser.countBelow(range[0])) === 0 && count > 0) return bottom(count);
   const [lo, edge] = clip(range, spectrum.enclosure);
   const hi = count > 0 && (await factoriser.isAboveAll(range[1])) ? await factoriser.topWithin([lo, edge]) : edge;

@@ -101,8 +101,8 @@ function standingWith(task: Task, front: Pairs, lockedValues: readonly number[],
   const lags = (j: number): boolean =>
     Math.max(front.residuals[j], front.reported[j]) > allowed && !(idle > 2 && nearFloor(task, front.residuals[j]));
   const converged = locked + (convergence.unconverged.find(lags) ?? convergence.wanted.length);
-  const excess = LOCKING_SHARE * convergence.excess[0];
-  return { ...standingOf(task, front, convergence), wanted: k, converged, excess, nearFloor: false };
+  const residual = tol * convergence.excess[0];
+  return { ...standingOf(task, front, convergence), wanted: k, converged, residual, nearFloor: false };
 }
 
 async function davidson(task: Task, start: Block): Promise<Block> {

@@ -34,8 +34,9 @@ export class EndSchedule implements Schedule {
     private readonly bounds: Range,
     private readonly quadrature: LanczosQuadrature,
   ) {
-    const { blockSize } = task.settings;
-    this.columns = Math.min(task.problem.dimension, blockSize ? Math.max(blockSize, k) : withGuards(k, GUARD_SHARE));
+    // Without a guard column there is no Ritz value at which to cut, so a `blockSize` without room for one gives way.
+    const { blockSize = 0 } = task.settings;
+    this.columns = Math.min(task.problem.dimension, blockSize > k ? blockSize : withGuards(k, GUARD_SHARE));
   }
 
   /** A first guess at the eigenvalue that follows the block. */
@@ -129,7 +130,7 @@ export class EndSchedule implements Schedule {
 
   grow(): boolean {
     const limit = Math.min(mostColumns(this.task.problem), widest(this.k));
-    if (this.task.settings.blockSize || this.columns >= limit) return false;
+    if (this.columns >= limit) return false;
     this.columns = Math.min(limit, withGuards(this.columns, 0.6));
     return true;
   }

@@ -98,8 +98,8 @@ async function iterate(task: Task, schedule: Schedule, first: Pairs, complete: b
   const { problem, criterion, spectrum } = task;
   const { ws } = problem;
   const size = Math.max(...(await spectrum.bounds()).map(Math.abs));
-  // A degree or a width of the caller's choosing may be slow without being stuck.
-  const rule = new StoppingRule(task, PATIENCE, task.settings.degree || task.settings.blockSize ? 0.999 : 0.7);
+  // A degree of the caller's choosing may be slow without being stuck.
+  const rule = new StoppingRule(task, PATIENCE, task.settings.degree ? 0.999 : 0.7);
   let pairs = first;
   let direct = false;
   for (;;) {
@@ -112,7 +112,7 @@ async function iterate(task: Task, schedule: Schedule, first: Pairs, complete: b
     const done = finished && (!provisional || singleSuffices(task, pairs));
     const status = rule.test(standingOf(task, pairs, convergence, precision), done);
     const final = exhaustive && !provisional;
-    if (status === 'converged' || status === 'limit' || (status === 'floor' && final))
+    if (status === 'converged' || status === 'limit' || ((status === 'floor' || status === 'noisy') && final))
       return { pairs, convergence, status };
     if (status === 'stalled' && final) {
       if (!direct && precision === 'double') direct = true;
@@ -128,7 +128,7 @@ async function iterate(task: Task, schedule: Schedule, first: Pairs, complete: b
     ) {
       return { pairs, convergence, status: 'abandoned' };
     }
-    const stuck = (status === 'floor' && exhaustive) || rule.idle >= PATIENCE;
+    const stuck = ((status === 'floor' || status === 'noisy') && exhaustive) || rule.idle >= PATIENCE;
     if (provisional && (!pass || stuck || outgrowsSingle(task, size, convergence, pass.reduction))) {
       ws.free(pairs.residualBlock);
       pairs = await measure(problem, take(ws, pairs.vectors, range(0, pairs.values.length), 'double'), pairs.values);

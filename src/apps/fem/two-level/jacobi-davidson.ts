@@ -5,6 +5,7 @@ import { column, type Dense, range, selectColumns, zeros } from '../../../dense/
 import { multiply, multiplyTransposed } from '../../../dense/multiply.ts';
 import { mix } from '../../../dense/vector.ts';
 import { checkpoint } from '../../../dense/work.ts';
+import { listenerOf } from '../../../request/progress.ts';
 import { DEFAULT_TOL } from '../../../request/request.ts';
 import { addSparse, transposeSparse } from '../../../sparse/algebra.ts';
 import type { CsrMatrix } from '../../../sparse/csr.ts';
@@ -86,8 +87,10 @@ async function corrector(
 export async function solveTwoLevel(
   levels: TwoLevelProblem,
   k: number,
-  { tol = DEFAULT_TOL, maxIterations = MAX_ITERATIONS, signal, onProgress }: SolveOptions,
+  options: SolveOptions,
 ): Promise<{ pairs: Pairs; residuals: Float64Array; iterations: number; converged: boolean }> {
+  const { tol = DEFAULT_TOL, maxIterations = MAX_ITERATIONS, signal } = options;
+  const { onProgress } = listenerOf(options);
   const { coarse, space, parents } = levels;
   const problem = await assembleProblem(space, signal);
   const project = async (x: Dense): Promise<Dense> => {
