@@ -6,7 +6,7 @@ import { AFFORDABLE_FLOPS, factorSeconds } from '../cost/model.ts';
 import { widthOf } from '../engine/engine.ts';
 import type { Completeness } from '../request/types.ts';
 import { type Solver, type SolverResult, succeeded, type Task, type Transform } from '../solvers/task.ts';
-import { intervalToCertify, outside, type Target } from '../spectrum/convergence.ts';
+import { accuracyOf, intervalToCertify, outside, type Target } from '../spectrum/convergence.ts';
 import { countMissing } from '../spectrum/inertia.ts';
 import { certificate } from './certificate.ts';
 import { guardsOf, nothingMissing } from './probe.ts';
@@ -74,6 +74,13 @@ async function certify(
   return missing === 0 ? 'proved' : missing;
 }
 
+/** Whether the k nearest end in a multiple eigenvalue, of which a block has seen as many copies as it can. */
+function endsInCluster({ criterion }: Task, { pairs, convergence }: SolverResult): boolean {
+  const interval = intervalToCertify(criterion, pairs.values, convergence);
+  const reach = 4 * accuracyOf(criterion, convergence);
+  return interval.some((edge) => pairs.values.filter((value) => Math.abs(value - edge) <= reach).length >= BATCH);
+}
+
 /** Solves again from a fresh random block, deflated against the answer. */
 function solveForMore(task: Task, solver: Solver, { pairs, convergence }: SolverResult, target: Target) {
   const { problem } = task;
@@ -114,8 +121,6 @@ export async function complete(
   if (solver.check === 'whole') return finish('proved');
   const byInertia = asked === 'proved' || solver.check === 'inertia';
   const budget = Math.max(LEAST_BUDGET, products / 2);
-  // A filter inside the spectrum does not rank eigenvalues by distance, so it must search the whole interval.
-  const interior = solver.check === 'filter' && criterion.target.kind !== 'smallest';
 
   for (let batch = BATCH, effort = 0, rounds = 0; succeeded(result) && asked !== 'unchecked'; ) {
     task.reporter.enter('checking');
@@ -129,6 +134,10 @@ export async function complete(
     if (typeof missing === 'string') return finish(missing);
     if (effort > 0) return finish('unchecked', missing ? 'incomplete' : result.status);
 
+    // A filter inside the spectrum ranks by distance only roughly, so it must search the whole interval. But that would
+    // converge every copy of a multiple eigenvalue, where a few are wanted.
+    const crowded = criterion.target.kind === 'near' && ((missing ?? 0) > BATCH * count || endsInCluster(task, result));
+    const interior = solver.check === 'filter' && criterion.target.kind !== 'smallest' && !crowded;
     const k = Math.min(missing ?? batch, count, problem.dimension - count);
     const target: Target =
       interior || criterion.target.kind === 'interval' ? { kind: 'interval', interval } : { ...criterion.target, k };

@@ -11,6 +11,7 @@ import { isGpuOperator } from '../problem/input.ts';
 import type { Pencil } from '../problem/pencil.ts';
 import type { Request } from '../request/request.ts';
 import type { Method, Provenance, RunOptions } from '../request/types.ts';
+import { isCrowded } from '../solvers/subspace/schedule.ts';
 import { filterWork } from '../solvers/subspace/work.ts';
 import { type FilterWork, type SolverResult, suitsOneVector, type Task, workingPrecision } from '../solvers/task.ts';
 import type { CsrMatrix } from '../sparse/csr.ts';
@@ -389,6 +390,10 @@ export class Watch {
       // again, in the share of the digits that are still to be gained.
       const gained = residual < 1 ? Math.min(1, Math.log(residual) / Math.log(criterion.tol)) : 0;
       const again = ((1 - gained) * problem.meter.matvecs) / columns;
+      // A Krylov space sees no more copies of an eigenvalue than its block has columns.
+      if (!this.better && tried.at(-1) === 'chebyshev' && isCrowded(task, columns)) {
+        this.better = (await problem.factors?.(cost.AFFORDABLE_FLOPS)) ? 'shift-invert' : 'lanczos';
+      }
       this.better ??= await betterThanFilter(task, { degree: degree + again, columns });
       return this.better === undefined || tried.includes(this.better);
     };

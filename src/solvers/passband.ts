@@ -24,8 +24,13 @@ export interface Passband {
 }
 
 /** The wanted range: for the k nearest, as far as the density shows it. */
-function wantedRange({ problem, criterion: { target } }: Task, bounds: Range, below: (angle: number) => number): Range {
+function wantedRange(
+  { problem, criterion: { target }, toCertify }: Task,
+  bounds: Range,
+  below: (angle: number) => number,
+): Range {
   if (target.kind === 'interval') return clip(target.interval, bounds);
+  if (target.kind === 'near' && toCertify) return clip(toCertify, bounds);
   const centre = target.kind === 'near' ? target.centre : bounds[0];
   const around = (radius: number): Range => clip([centre - radius, centre + radius], bounds);
   const total = target.k + widthOf(problem.locked);

@@ -15,7 +15,7 @@ import type { MethodDefinition, Solver, SolverResult, Task } from '../task.ts';
 import { ALL_TARGETS, beginRefining, SINGLE_TOLERANCE } from '../task.ts';
 import { BandSchedule } from './band-schedule.ts';
 import { EndSchedule } from './end-schedule.ts';
-import { GUARD_SHARE, type Pass, type Schedule, withGuards } from './schedule.ts';
+import { GUARD_SHARE, isCrowded, type Pass, type Schedule, withGuards } from './schedule.ts';
 
 /** Passes without progress before a change of strategy: to double precision, or else to a wider block. */
 const PATIENCE = 2;
@@ -156,6 +156,13 @@ async function solve(task: Task, start: Block): Promise<SolverResult> {
   const { problem } = task;
   const { ws, meter } = problem;
   const schedule = await scheduleFor(task);
+  if (
+    isCrowded(task, schedule.columns) &&
+    (await task.worthGoingOn?.({ degree: 0, columns: schedule.columns }, 1)) === false
+  ) {
+    const pairs = await rayleighRitz(problem, []);
+    return { pairs, convergence: testConvergence(task.criterion, pairs), status: 'abandoned' };
+  }
   let basis: Block;
   if (start.length > 0) {
     basis = padded(problem, start, schedule.columns, problem.precision);

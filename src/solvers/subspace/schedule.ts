@@ -4,6 +4,7 @@ import type { Pairs } from '../../block/residuals.ts';
 import { ritzBytes } from '../../cost/model.ts';
 import type { Filter } from '../../filters/filter.ts';
 import type { Convergence } from '../../spectrum/convergence.ts';
+import type { Task } from '../task.ts';
 
 export interface Pass {
   /** The filter of each group of panels (see `groupsOf`). None locks the group: it stays as it is. */
@@ -46,6 +47,10 @@ export const GUARD_SHARE = 0.3;
 
 /** The width past which a cluster is not worth taking in. */
 export const widest = (count: number): number => 4 * count + 600;
+
+/** Whether a block for the k nearest is so wide that it must be taking in a cluster, as a flat band is. */
+export const isCrowded = ({ criterion: { target } }: Task, columns: number): boolean =>
+  target.kind === 'near' && columns > 6 * withGuards(target.k, GUARD_SHARE);
 
 /** The widest block that the problem allows, and the engine's memory with a fifth to spare. */
 export function mostColumns(problem: Problem): number {
