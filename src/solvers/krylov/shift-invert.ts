@@ -104,7 +104,7 @@ const factoriserOf = async ({ problem }: Task) => (await problem.factors?.()) as
 function shiftInvert(): Solver {
   let shift = 0;
   let unmoved: Placement | undefined;
-  return {
+  const solver: Solver = {
     check: 'inertia',
     transform({ problem }, [lo, hi]) {
       const { inverse, atBottom } = unmoved ?? {};
@@ -130,9 +130,12 @@ function shiftInvert(): Solver {
       const { ws, precision } = task.problem;
       const converted = pick(ws, basis, undefined, precision);
       ws.free(basis);
-      return polish(task, await inverseNear(task, await factoriserOf(task), shift), converted);
+      const result = await polish(task, await inverseNear(task, await factoriserOf(task), shift), converted);
+      // Inverse iteration crawls where the unwanted eigenvalues are almost as near the shift, and Lanczos does not.
+      return result.status === 'stalled' ? solver.solve(task, result.pairs.vectors) : result;
     },
   };
+  return solver;
 }
 
 export const method: MethodDefinition = {
