@@ -93,9 +93,9 @@ export async function measure(problem: Problem, vectors: Block, values: Float64A
       return squares;
     };
     const squares = [ws.dots(r, r)];
-    if (unscale)
-      squares.push(await squaresUnder(unscale, r), await squaresUnder(unscale, await massTimes(problem, vectors)));
-    if (singular) squares.push(ws.dots(vectors, vectors));
+    const dual = unscale || singular ? await massTimes(problem, vectors) : [];
+    if (unscale) squares.push(await squaresUnder(unscale, r), await squaresUnder(unscale, dual));
+    if (singular) squares.push(ws.dots(vectors, vectors), ws.dots(dual, dual));
     if (grading) squares.push(await squaresUnder(grading.sizes, vectors, RESIDUAL_GAIN));
     return (await ws.read(...squares)).map(({ data }) => data.map(Math.sqrt));
   });
@@ -109,9 +109,12 @@ export async function measure(problem: Problem, vectors: Block, values: Float64A
   const residuals = plain.map((norm) => norm / RESIDUAL_GAIN);
   const reported = unscale ? weighted[0].map((norm, j) => norm / RESIDUAL_GAIN / weighted[1][j]) : residuals;
   const images = grading && weighted.pop()?.map((size) => size / RESIDUAL_GAIN);
-  const lengths = singular && weighted.pop();
-  const ofMass = (j: number): number => (singular && lengths ? singular.norm * Math.abs(values[j]) * lengths[j] : 0);
-  const roundings = (images ?? lengths)?.map((size, j) => epsilonOf(problem) * (size + ofMass(j)));
+  const [lengths, duals] = singular ? weighted.slice(-2) : [];
+  const roundings = (images ?? lengths)?.map((size, j) => {
+    if (!singular) return epsilonOf(problem) * size;
+    // The products with a long vector round its value too, which then shows in the residual.
+    return epsilonOf(problem) * (size + singular.norm * Math.abs(values[j]) * lengths[j]) * (1 + lengths[j] * duals[j]);
+  });
   const noise = problem.noisy ? await noiseOf(problem, vectors) : undefined;
   return { vectors, values, residualBlock: r, residuals, reported, roundings, lengths, noise };
 }

@@ -13,12 +13,14 @@ import { multiplyCompensated } from '../sparse/compensated.ts';
 import type { CsrMatrix } from '../sparse/csr.ts';
 import { EDGE_ROUNDING, EDGE_TOLERANCE, outside } from '../spectrum/convergence.ts';
 import type { Call } from './call.ts';
-import { type Claims, USELESS } from './claims.ts';
+import type { Claims } from './claims.ts';
 
 /** A shift this many times the scale away from the values is on no eigenvalue, but by accident. */
 const REMOTE = 0.618;
 /** A value this near an edge, beside the scale, is on it if its error bound cannot tell. */
 const ON_EDGE = 1e-4;
+/** The most, beside the scale, by which rounding may leave it open whether the last value has a better rival. */
+const MAX_MARGIN = 2e-3;
 
 const largestOf = (list: Float64Array): number => list.reduce((max, entry) => Math.max(max, Math.abs(entry)), 0);
 
@@ -94,10 +96,11 @@ function claimedRange(target: Wanted, { values, errorBounds }: Claims): Range {
 }
 
 /**
- * Whether inertia shows no eigenvalue but those found. A count may cut a cluster, where any choice is right, so it is
- * enough that there is none a little short of the last value.
+ * The claims if inertia shows no eigenvalue but those found. A count may cut a cluster, where any choice is right, so
+ * it is enough that there is none a little short of the last value. Where rounding makes that more than a little, the
+ * error bounds of the last values say so.
  */
-async function isComplete({ session, request }: Call, factoriser: Factoriser, claims: Claims, scale: number) {
+async function proved({ session, request }: Call, factoriser: Factoriser, claims: Claims, scale: number) {
   const { values, errorBounds } = claims;
   const { target, tol } = request;
   const holdsOnlyFound = async (ends: Range): Promise<boolean> => {
@@ -108,13 +111,16 @@ async function isComplete({ session, request }: Call, factoriser: Factoriser, cl
   };
   const [lo, hi] = claimedRange(target, claims);
   const past = EDGE_ROUNDING * scale;
-  if (await holdsOnlyFound([lo - past, hi + past])) return true;
-  if (target.kind === 'interval') return false;
+  const whole = { ...claims, converged: true, completeness: 'proved' } as const;
+  if (await holdsOnlyFound([lo - past, hi + past])) return whole;
+  if (target.kind === 'interval') return undefined;
   const least = 2 * largestOf(errorBounds) + Math.max(tol, EDGE_TOLERANCE) * scale;
-  for (let margin = least; margin <= Math.max(tol, USELESS / 2) * 2 * scale; margin *= 16) {
-    if (await holdsOnlyFound([lo + margin, hi - margin])) return true;
+  for (let margin = least; margin <= Math.max(MAX_MARGIN, 2 * tol) * scale; margin *= 16) {
+    const sure: Range = [lo + margin, hi - margin];
+    const widened = (bound: number, j: number) => (margin > least && outside(sure, values[j]) > 0 ? margin : bound);
+    if (await holdsOnlyFound(sure)) return { ...whole, errorBounds: errorBounds.map(widened) };
   }
-  return false;
+  return undefined;
 }
 
 /** The claims that stand, for values that are to be told apart on this scale. With `loose`, the bounds are redone. */
@@ -138,7 +144,7 @@ export async function audited(call: Call, stated: Claims, scale: number, loose: 
     Math.abs(values[j]) <= errorBounds[j] && Math.abs(depth(j)) === Math.abs(values[j]);
   const straddles = kept.some((j) => depth(j) < errorBounds[j] && errorBounds[j] > ON_EDGE * scale && !isZero(j));
   if (!straddles && !factoriser) return answer({});
-  const complete = !straddles && factoriser && (await isComplete(call, factoriser, claims, scale));
-  if (complete) return answer({ converged: true, completeness: 'proved' });
+  const complete = !straddles && factoriser && (await proved(call, factoriser, claims, scale));
+  if (complete) return answer(complete);
   return answer({ completeness: 'unchecked', hidden: claims.converged ? 'count' : undefined });
 }

@@ -22,7 +22,7 @@ export interface Claims extends Pick<EigenResult, 'values' | 'residuals' | 'erro
 /** Rounding that moves no eigenvalue by this share of the scale is not worth a second look. */
 const HARMLESS = 1e-5;
 /** A bound beyond this share of the scale says too little of a value to call it converged. */
-export const USELESS = 2e-2;
+const USELESS = 2e-2;
 /** A bound exceeds the residual by up to the root of the mass's condition, without any help from rounding. */
 const MASS_SLACK = 64;
 
@@ -89,9 +89,10 @@ async function statedClaims({ session, task }: Call, solution: Solution, bounds:
 /** What the wanted values are to be told from: their own size or, if they are zero or none, that of the request. */
 function referenceOf({ criterion }: Task, { convergence }: Solution): number {
   const { target, origin, grading = 1 } = criterion;
-  const edges = target.kind === 'interval' ? target.interval.filter(Number.isFinite) : [];
-  const asked = convergence.wanted.length > 0 ? 0 : Math.max(0, ...edges.map((edge) => Math.abs(edge - origin)));
-  return asked || convergence.scale || 1 / grading;
+  const edges = target.kind === 'interval' ? target.interval.map((edge) => Math.abs(edge - origin)) : [];
+  const own = convergence.wanted.length > 0 ? convergence.scale : 0;
+  if (own > 0) return Math.min(own, Math.max(0, ...edges) || own);
+  return Math.max(0, ...edges.filter(Number.isFinite)) || convergence.scale || 1 / grading;
 }
 
 /** It takes over the solution's vectors. */

@@ -1,11 +1,12 @@
 // A scaling for pencils with tiny masses or huge penalties. Scaled to a unit mass, such a pencil has a norm so far
 // above the wanted eigenvalues that no residual says anything of them. Scaled so that |K| + reach M has a unit
 // diagonal, its norm is that of the target, and the rows that made it large have next to no mass.
+import { backwardError } from '../block/factoriser.ts';
 import type { Request, Wanted } from '../request/request.ts';
 import { restrict, scaleSparse } from '../sparse/algebra.ts';
 import { type CsrMatrix, diagonalMatrix, diagonalOf } from '../sparse/csr.ts';
 import { estimateFill } from '../sparse/factor/estimate.ts';
-import { analyse, countInertia } from '../sparse/factor/index.ts';
+import { type Analysis, analyse, countInertia } from '../sparse/factor/index.ts';
 import { masslessRows } from './mass.ts';
 import { type Pencil, pencilOf } from './pencil.ts';
 
@@ -13,10 +14,12 @@ import { type Pencil, pencilOf } from './pencil.ts';
 const FAR_BEYOND = 1e9;
 /** Only a factorisation can solve the result, so it must take no more operations than this. */
 const MAX_FLOPS = 1e11;
-/** Rows with less mass than this must be held by a stiffness of at least that, or their mass matters after all. */
-const LIGHT = { mass: 1e-6, stiffness: 1e-8 };
+/** Rows with less mass than this pass for massless, so their own eigenvalues must be so many times the reach. */
+const LIGHT = { mass: 1e-8, above: 1e5 };
 /** A norm of more than this many times the reach shows that the diagonal was no guide to the eigenvalues. */
 const MAX_NORM = 1e4;
+/** Lengthened this many times, a reach takes in any penalty that f64 can hold beside a stiffness. */
+const MAX_TRIES = 7;
 
 /** A size that the wanted eigenvalues do not exceed by much. The k least ratios of a diagonal bound k of them. */
 function reachOf(ratios: Float64Array, target: Wanted): number {
@@ -46,8 +49,9 @@ function rootsOf({ indptr, indices, data }: CsrMatrix, stiffnesses: Float64Array
 async function lightRowsAreHeld({ matrix, mass }: Pencil, reach: number, signal?: AbortSignal): Promise<boolean> {
   if (!matrix || !mass) return false;
   const light = [...diagonalOf(mass.matrix)].flatMap((entry, i) => (entry > 0 && entry < LIGHT.mass ? i : []));
-  const block = restrict(matrix, light);
-  const { inertia } = await countInertia(block, analyse(block), signal, { shift: LIGHT.stiffness * reach });
+  const [block, weights] = [restrict(matrix, light), restrict(mass.matrix, light)];
+  const options = { mass: weights, shift: LIGHT.above * reach, lift: -backwardError(0), strict: true };
+  const { inertia } = await countInertia(block, analyse(block, { mass: weights }) as Analysis, signal, options);
   return inertia.positive === light.length;
 }
 
@@ -60,13 +64,17 @@ export async function balanced({ input, rows }: Pencil, request: Request): Promi
 
   const [stiffnesses, masses] = [diagonalOf(matrix), diagonalOf(mass)];
   const ratios = stiffnesses.map((stiffness, i) => stiffness / masses[i]).filter((_, i) => masses[i] > 0);
-  const reach = reachOf(ratios, target.k ? { ...target, k: target.k * input.copies } : target);
-  if (!ratios.some((ratio) => ratio > FAR_BEYOND * reach) || estimateFill(matrix).flops > MAX_FLOPS) return;
+  const farthest = ratios.reduce((max, ratio) => Math.max(max, ratio), 0);
+  let reach = reachOf(ratios, target.k ? { ...target, k: target.k * input.copies } : target);
+  if (!(farthest > FAR_BEYOND * reach) || estimateFill(matrix).flops > MAX_FLOPS) return;
 
-  const roots = rootsOf(matrix, stiffnesses, masses, reach);
-  const inverses = roots.map((root) => 1 / root);
-  const scaled = scaleSparse(mass, inverses, inverses);
-  const pencil = pencilOf(input, false, { roots, mass: { matrix: scaled, emptyRows: masslessRows(scaled) } });
-  const fits = MAX_NORM * reach * pencil.scaling.scale > 1;
-  return fits && (await lightRowsAreHeld(pencil, reach, request.signal)) ? pencil : undefined;
+  // A longer reach leaves their mass to rows that turn out to need it.
+  for (let tries = 0; tries < MAX_TRIES && LIGHT.mass * farthest > reach; tries++, reach *= 100) {
+    const roots = rootsOf(matrix, stiffnesses, masses, reach);
+    const inverses = roots.map((root) => 1 / root);
+    const scaled = scaleSparse(mass, inverses, inverses);
+    const pencil = pencilOf(input, false, { roots, mass: { matrix: scaled, emptyRows: masslessRows(scaled) } });
+    const fits = MAX_NORM * reach * pencil.scaling.scale > 1;
+    if (fits && (await lightRowsAreHeld(pencil, reach, request.signal))) return pencil;
+  }
 }

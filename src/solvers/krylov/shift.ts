@@ -82,12 +82,13 @@ async function descend(
   [from, step]: [number, number],
   suits: (shift: number) => Promise<boolean>,
 ): Promise<Inverse> {
-  let distance = 0;
+  let [distance, pivot] = [0, 0];
   for (let move = 0; move < MAX_MOVES; move++) {
     const factor = await factoriser.factor(from - distance);
-    // A small pivot that outlasts a move beyond rounding comes of the matrix, as with a penalty, and not of the shift.
-    const moved = distance > task.criterion.rounding;
-    const regular = factor.inertia.zero === 0 && (factor.smallestPivot > MIN_PIVOT || moved);
+    // A small pivot that a move does not raise comes of the matrix, as with a penalty, and not of the shift.
+    const inherent = factor.smallestPivot < 2 * pivot || distance > task.criterion.rounding;
+    const regular = factor.inertia.zero === 0 && (factor.smallestPivot > MIN_PIVOT || inherent);
+    pivot = factor.smallestPivot;
     if (regular && (await suits(from - distance))) return inverseOf(task, factor, from - distance);
     // Rounding makes a zero pivot or a few negative ones. More than that is a real distance to go.
     const astray = regular && (distance > 0 || factor.smallestPivot > 1e-8);
