@@ -7,7 +7,7 @@ import { diagonal, list } from '../support/matrices.ts';
 import { solveAndCheck } from '../support/solve.ts';
 
 it('a shuffled grid is solved in a better order, and answered in its own', async () => {
-  const sides = [31, 32, 33];
+  const sides = [34, 35, 36];
   const grid = gridLaplacian(sides);
   const random = randomStream(1);
   const keys = list(grid.rows, random);
