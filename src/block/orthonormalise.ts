@@ -126,7 +126,13 @@ export function blockQR(space: Space, block: Block, v: Block = [], recent: Block
     let floors = range(0, h.cols).map(() => 0);
     for (let round = 0, refills = 0; w.length > 0; round++) {
       if (round === MAX_ROUNDS) throw new Overflow('A block of vectors could not be orthonormalised.');
-      const [gram, local, ofLocked, ofV] = await projectOff(space, w, [round === 0 ? recent : [], space.locked, v]);
+      // A block may be left nearly dependent, and would then need a second pass over V. So it is normalised first.
+      const localOnly = round === 0 && h.cols > 1 && recent.length > 0 && 2 * widthOf(recent) < widthOf(v);
+      const [gram, local, ofLocked, ofV] = await projectOff(
+        space,
+        w,
+        localOnly ? [recent, [], []] : [round === 0 ? recent : [], space.locked, v],
+      );
       for (const overlap of [local, ofV]) addBelow(h, round === 0 ? overlap : multiply(overlap, r));
       const lost = floors.map((_, j) => sumOfSquares(column(ofLocked, j)) + sumOfSquares(column(ofV, j)));
       const alive = lost.map((squared, j) => at(gram, j, j) > Math.max(floors[j], (8 * epsilon) ** 2 * squared));
@@ -153,7 +159,7 @@ export function blockQR(space: Space, block: Block, v: Block = [], recent: Block
       // So is what W inherits of the errors in V, which must not grow from one block to the next.
       const loss = Math.sqrt(Math.max(...lost.map((squared, j) => squared * scales[j] ** 2)));
       const settled = empty.length === 0 && growth <= MAX_GROWTH && growth * loss <= 1;
-      if (settled && (round > 0 || !space.constraint)) break;
+      if (settled && !localOnly && (round > 0 || !space.constraint)) break;
     }
     return { q: w, h, r };
   });

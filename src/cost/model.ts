@@ -101,7 +101,7 @@ export const vectorProjectionSeconds = (size: Size, basis: number): number =>
 export const fewPairs = ({ rows, flops }: Size): number => Math.min(64, 12 + flops / rows / 2);
 
 /** A dense symmetric eigenproblem on the host. */
-export const eighSeconds = ({ machine }: Size, order: number): number => (13 * order ** 3) / machine.hostRate;
+export const eighSeconds = ({ machine }: Size, order: number): number => (6 * order ** 3) / machine.hostRate;
 
 /** A pass of subspace iteration: a filter, then Cholesky-QR and Rayleigh-Ritz. */
 export const subspaceSeconds = (size: Size, columns: number, degree: number): number =>
@@ -125,10 +125,12 @@ export function lanczosSeconds(size: Size, steps: number, degree: number, precis
   return steps * (degree * product + steps * projection + step) + 2 * eighSeconds(size, steps);
 }
 
-/** The degree of a filter at which Lanczos for k pairs is fastest: products then cost six passes over its basis. */
+/** The degree of a filter at which Lanczos for k pairs is fastest: products then cost a few passes over its basis. */
 export function balancedDegree(size: Size, k: number, precision: Precision = 'double'): number {
   const { product, projection, step } = lanczosColumnSeconds(size, precision);
-  return Math.floor((6 * ((2 * k + 40) * projection + step)) / product);
+  // A CPU reorthogonalises only now and then.
+  const passes = size.machine.kind === 'cpu' ? 3.5 : 6;
+  return Math.floor((passes * ((2 * k + 40) * projection + step)) / product);
 }
 
 /**

@@ -33,7 +33,7 @@ const STIFF_DEGREE = 3000;
 /** Factors that are worth having seldom hold fewer than this many entries for each of the matrix. */
 const LEAST_FILL = 3;
 /** The fill of a mesh is predicted to this factor. That of a network may be far less than predicted. */
-const FILL_ERROR = 2;
+const FILL_ERROR = 1.3;
 /** So an ordering is tried whatever the prediction, once filtering would take this many times as long. */
 const ORDERING_STAKE = 6;
 /** No filter gains eight digits with a lower degree than this. */

@@ -60,10 +60,13 @@ const BASIS = { perPair: 3.5, blocks: 16 };
  * page in. That grows by a vector in eight steps, for a slow solve, as far as the default. Past so many bytes it shrinks.
  */
 const NARROW_BASIS = { perPair: 2, least: 10, more: 16, growth: 1 / 8, blocks: 48, bytes: 2 ** 28 };
-/** The orthogonality that the basis may lose: until the tolerances are known, and at most. */
+/**
+ * The orthogonality that the basis may lose. It is lost along converged Ritz vectors. Those of a filter or an inverse are
+ * all wanted, so the Rayleigh-Ritz step that follows undoes the harm. On the matrix itself the tolerances set a limit.
+ */
 const SLACK = { first: 1e-12, most: 1e-9 };
-/** The steps between two tests of the Ritz pairs cost this many times what the test does. */
-const CHECK_RATIO = 3;
+/** The steps between two tests of the Ritz pairs cost this many times what the test does, unless it should pass. */
+const CHECK_RATIO = 2;
 /** Guard vectors that are always worth returning: they spare the completeness check more than they cost. */
 const LEAST_GUARDS = 4;
 /** By this step the Ritz values show whether a few eigenvalues dominate. After that nothing converges for a while. */
@@ -171,13 +174,16 @@ class Pace {
     private readonly scheme: Scheme,
   ) {}
 
-  /** The most steps to take before the next test: to the first look, or as many as should reach the tolerance. */
-  get horizon(): number {
+  /** The steps that are left until the first look, or until the tolerance should be reached. */
+  private get ahead(): number {
     const { steps, tested, rate } = this;
     if (steps < FIRST_LOOK) return FIRST_LOOK - steps;
-    return rate > 0
-      ? Math.max(2, Math.ceil((0.9 * Math.log(tested.excess)) / rate) - (steps - tested.steps))
-      : Infinity;
+    return rate > 0 ? Math.max(2, Math.ceil(Math.log(tested.excess) / rate)) - (steps - tested.steps) : Infinity;
+  }
+
+  /** The most steps to take at once. */
+  get horizon(): number {
+    return this.ahead > 0 ? this.ahead : Infinity;
   }
 
   /** Counts steps. The projected problem is solved only as often as its cost stays a part of the whole. */
@@ -185,7 +191,9 @@ class Pace {
     const { problem, scheme } = this;
     this.steps += steps;
     this.spent += steps * (scheme.blockSize * scheme.seconds + projectionSeconds(problem, scheme.blockSize, size));
-    const due = size > 1.5 * scheme.count && this.spent > CHECK_RATIO * eighSeconds(problem, Math.max(size, 50));
+    const cost = (this.ahead > 0 ? CHECK_RATIO : 1 / CHECK_RATIO) * eighSeconds(problem, Math.max(size, 75));
+    // A pair takes a step and a half on the matrix itself, and at least two and a half on a filter.
+    const due = size > (scheme.direct ? 1.5 : 2.5) * scheme.count && this.spent > cost;
     if (due) this.spent = 0;
     return !scheme.restart && (this.steps === FIRST_LOOK || due);
   }
@@ -216,7 +224,7 @@ export async function restartedLanczos(task: Task, scheme: Scheme, start: Block)
   // An emulated one would lose more by a second Cholesky-QR than by the wait.
   const deferred = problem.machine.kind === 'hardware' && !waitsAreFree(problem);
   const begin = async (vectors: Block) => {
-    if (periodic) krylov.allowSlack(SLACK.first);
+    if (periodic) krylov.allowSlack(scheme.direct ? SLACK.first : SLACK.most);
     await krylov.continueFrom(startingBlock(problem, vectors, blockSize, precision));
     return { rule: stoppingRule(task, scheme), pace: new Pace(problem, scheme) };
   };
@@ -238,7 +246,7 @@ export async function restartedLanczos(task: Task, scheme: Scheme, start: Block)
     const { converged, guards, dominant, excess } = test;
     wanted = test.wanted;
     pace.note(excess);
-    if (periodic) krylov.allowSlack(test.slack);
+    if (periodic && scheme.direct) krylov.allowSlack(test.slack);
     // Above a threshold, the list is whole once a pair has converged below it.
     const whole = threshold === undefined ? locked + wanted === count : guards > 0 && pace.steps >= 2 * FIRST_LOOK;
     const done = converged === wanted && (krylov.exhausted || (whole && (restart?.accepts?.(ritz) ?? true)));
