@@ -97,6 +97,12 @@ export const vectorStepSeconds = (size: Size): number =>
 export const vectorProjectionSeconds = (size: Size, basis: number): number =>
   VECTOR_SLOWDOWN.projection * projectionSeconds(size, 1, basis);
 
+/** The degree at which the products of a step on one vector cost a few times what it spends on its basis and the host. */
+export function vectorDegree(size: Size, k: number): number {
+  const overhead = vectorProjectionSeconds(size, 3 * k + 20) + 6 * vectorStepSeconds({ ...size, rows: 0, flops: 0 });
+  return Math.round((2.5 * overhead) / vectorStepSeconds(size));
+}
+
 /** The most pairs for which one vector beats a block. Fitted to grids, spin chains and graphs. */
 export const fewPairs = ({ rows, flops }: Size): number => Math.min(64, 12 + flops / rows / 2);
 
@@ -152,7 +158,7 @@ export const AFFORDABLE_FLOPS = 5e10;
 
 /** A fill-reducing ordering, with the kernels of a factorisation that are then loaded. */
 export const orderingSeconds = ({ machine, rows }: Size, nonzeros: number): number =>
-  (3.2e8 + 800 * nonzeros + 1e4 * rows) / machine.hostRate;
+  (2e8 + 800 * nonzeros + 1e4 * rows) / machine.hostRate;
 
 /** The dense kernels of a factorisation run this much faster than the rest of the host's work. */
 const FACTOR_SPEEDUP = 2.5;

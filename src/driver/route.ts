@@ -35,7 +35,7 @@ const LEAST_FILL = 3;
 /** The fill of a mesh is predicted to this factor. That of a network may be far less than predicted. */
 const FILL_ERROR = 1.3;
 /** So an ordering is tried whatever the prediction, once filtering would take this many times as long. */
-const ORDERING_STAKE = 6;
+const ORDERING_STAKE = 4;
 /** No filter gains eight digits with a lower degree than this. */
 const LEAST_DEGREE = 100;
 /** The inverse of a mass is a recurrence inside each step, which runs this far below the speed of a fused one. */
@@ -44,6 +44,10 @@ const MASS_SLOWDOWN = 8;
 const SHORT_ROW_FLOPS = 60;
 /** A GPU takes Lanczos if that is expected to need less than this share of the time. The model flatters it by a fifth. */
 const LANCZOS_GAIN = 0.8;
+/** Even so, block Lanczos wins on a CPU from this many pairs on, if its basis is small enough not to double the memory. */
+const BLOCK_LANCZOS = { pairs: 64, bytes: 2 ** 29 };
+/** Where it is chosen there, it takes about this share of the time that subspace iteration is estimated at. */
+const LANCZOS_SHARE = 0.6;
 /** Fewer pairs are never faster in slices, and slices are never planned smaller for want of memory. */
 export const SLICE_PAIRS = { worthwhile: 400, fewest: 16 };
 /** Slices are chosen for speed only if they are expected to take less than this share of the time. */
@@ -239,8 +243,9 @@ async function betterThanFilter(task: Task, { degree, columns }: FilterWork): Pr
   // An emulated GPU is that much slower than the host that would factorise.
   const stiffness = degree * slowdown * (machine.kind === 'software' ? 2.5 : 1);
   if (!pencil || (machine.kind !== 'cpu' && stiffness < STIFF_DEGREE)) return undefined;
-  const filtering =
-    degree * (columns > 1 ? slowdown * cost.productSeconds(problem, columns) : cost.vectorStepSeconds(problem));
+  const share = machine.kind === 'cpu' && filterMethod(task, false) === 'lanczos' ? LANCZOS_SHARE : 1;
+  const step = columns > 1 ? share * slowdown * cost.productSeconds(problem, columns) : cost.vectorStepSeconds(problem);
+  const filtering = degree * step;
   const pairs = Math.max(columns, target.kind === 'interval' ? 0 : target.k + 10);
 
   // LOBPCG with multigrid takes some tens of iterations, each worth some tens of products, however stiff the matrix.
@@ -268,8 +273,11 @@ function filterMethod(task: Task, warm: boolean, work?: FilterWork): Method {
   // Subspace iteration has wide blocks in f32 and few readbacks, and uses every starting vector.
   if (problem.machine.kind !== 'cpu') return 'chebyshev';
   if (!problem.pencil) return 'lanczos';
-  const shortRows = criterion.target.kind === 'smallest' && problem.flops < SHORT_ROW_FLOPS * problem.rows;
-  return warm || shortRows ? 'chebyshev' : 'lanczos';
+  const { target } = criterion;
+  if (warm || target.kind !== 'smallest') return warm ? 'chebyshev' : 'lanczos';
+  const many =
+    target.k >= BLOCK_LANCZOS.pairs && cost.blockBytes(problem, 5 * target.k, 'double') < BLOCK_LANCZOS.bytes;
+  return problem.flops < SHORT_ROW_FLOPS * problem.rows && !many ? 'chebyshev' : 'lanczos';
 }
 
 /** The first of these rules that applies. */

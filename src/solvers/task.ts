@@ -77,7 +77,7 @@ export interface Transform {
 
 /** Whether a step of so many seconds costs enough that a certificate should deflate guard vectors in each. */
 export const guardsPay = (problem: Problem, k: number, seconds: number): boolean =>
-  vectorProjectionSeconds(problem, 1.25 * k + 4) < seconds / 2;
+  vectorProjectionSeconds(problem, 1.25 * k + 4) < seconds / 4;
 
 export interface Solver {
   /** Finds the wanted pairs. `start` has any number of approximate eigenvectors, or none, and stays the caller's. */

@@ -9,7 +9,7 @@ import { type Convergence, testConvergence } from '../../spectrum/convergence.ts
 import { subspaceIteration } from '../subspace/iteration.ts';
 import { countOf, type MethodDefinition, type SolverResult, type Task } from '../task.ts';
 import type { RitzPairs } from './decomposition.ts';
-import { restartedLanczos, type Scheme } from './restart.ts';
+import { asFound, restartedLanczos, type Scheme } from './restart.ts';
 
 /** What a method adds to the operator. It may ask for residuals that are `tighter` than the criterion's. */
 export type DirectScheme = Pick<Scheme, 'precision' | 'blockSize'> & Partial<Scheme> & { readonly tighter?: number };
@@ -39,28 +39,12 @@ export async function solveDirectly(task: Task, scheme: DirectScheme, start: Blo
     const { excess } = testRitz(task, ritz);
     return values.map((_, j) => (excess[j] > 0 ? ritz.residuals[j] / (excess[j] * (scheme.tighter ?? 1)) : Infinity));
   };
-  const {
-    vectors: ritzVectors,
-    values,
-    wanted,
-    status,
-  } = await restartedLanczos(
-    task,
-    {
-      count: countOf(task),
-      ...scheme,
-      direct: true,
-      operator: operatorOf(problem),
-      seconds: scheme.blockSize === 1 ? vectorStepSeconds(problem) : productSeconds(problem, 1),
-      sortKey: (value) => -value,
-      tolerances,
-    },
-    start,
-  );
-  // A search for what displaces known pairs learns only now how many it was after.
-  const criterion = scheme.rivals
-    ? { ...task.criterion, target: { kind: 'smallest', k: wanted } as const }
-    : task.criterion;
+  const operator = operatorOf(problem);
+  const seconds = scheme.blockSize === 1 ? vectorStepSeconds(problem) : productSeconds(problem, 1);
+  const direct = { direct: true, operator, seconds, sortKey: (value: number) => -value, tolerances };
+  const found = await restartedLanczos(task, { count: countOf(task), ...scheme, ...direct }, start);
+  const { vectors: ritzVectors, values, status } = found;
+  const { criterion } = asFound(task, scheme, found);
   const givenUp = status === 'limit' || status === 'abandoned';
   // Measuring is enough, without the second copy of the vectors that Rayleigh-Ritz would take.
   const sound = scheme.precision === problem.precision && !givenUp;

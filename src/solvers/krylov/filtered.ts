@@ -4,16 +4,19 @@
 import { applyFilter } from '../../block/apply-filter.ts';
 import { imageOperator } from '../../block/operator.ts';
 import { operatorOf } from '../../block/problem.ts';
-import { lanczosColumnSeconds } from '../../cost/model.ts';
+import { lanczosColumnSeconds, vectorStepSeconds } from '../../cost/model.ts';
 import type { Block } from '../../engine/engine.ts';
 import { degreeOf, evaluate, type Filter, type Range } from '../../filters/filter.ts';
 import { EDGE_TOLERANCE } from '../../spectrum/convergence.ts';
 import { subspaceBytes, subspaceIteration } from '../subspace/iteration.ts';
+import type { FilterWork } from '../task.ts';
 import { ALL_TARGETS, beginRefining, type MethodDefinition, type Solve, type Task, workingPrecision } from '../task.ts';
-import { type KrylovResult, restartedLanczos, type Scheme } from './restart.ts';
+import { asFound, displacing, restartedLanczos, type Scheme } from './restart.ts';
 
 /** A polynomial whose largest values are at the wanted eigenvalues, as a function of a number and of the matrix. */
 export interface Design extends Pick<Scheme, 'count'> {
+  /** Set if the filter is for one vector, at the bottom of the spectrum. */
+  readonly single?: boolean;
   /** p(A) X, as a new block. */
   apply(x: Block): Promise<Block>;
   at(x: number): number;
@@ -31,12 +34,17 @@ const EDGE_MARGIN = 1e-6;
 export const withSurplus = ({ problem, criterion }: Task, count: number): number =>
   criterion.target.kind === 'near' ? Math.min(problem.dimension, Math.ceil(1.2 * count) + 4) : count;
 
-async function filteredLanczos(task: Task, design: Design, start: Block): Promise<KrylovResult> {
+async function schemeOf(task: Task, design: Design): Promise<Scheme> {
   const { problem, criterion, spectrum, settings } = task;
   const { count, degree } = design;
   const [bottom, top] = await spectrum.bounds();
   const edges = criterion.target.kind === 'interval' ? design.wanted.map(design.at) : [];
-  const scheme: Scheme = {
+  const work = (): FilterWork =>
+    // With its orthogonalisation, and in a narrow block, a product costs several of subspace iteration's.
+    design.single
+      ? { degree: problem.meter.matvecs / 2, columns: 1 }
+      : { degree: (3 * problem.meter.matvecs) / count, columns: count };
+  return {
     count,
     threshold: edges.length > 0 ? Math.min(...edges) - EDGE_MARGIN : undefined,
     precision: workingPrecision(task),
@@ -44,9 +52,7 @@ async function filteredLanczos(task: Task, design: Design, start: Block): Promis
     blockSize: settings.blockSize ?? (count > 16 ? 8 : 4),
     operator: imageOperator(problem.ws, design.apply),
     sortKey: (value) => value,
-    // With its orthogonalisation, and in a narrow block, a product costs several of subspace iteration's.
-    worthGoingOn: async (residual) =>
-      task.worthGoingOn?.({ degree: (3 * problem.meter.matvecs) / count, columns: count }, residual),
+    worthGoingOn: async (residual) => task.worthGoingOn?.(work(), residual),
     tolerances(values) {
       // An error in the damped part of the spectrum shows under p times the value, and under A times the width.
       const unit = values.length && (criterion.scale ?? design.scale(values)) / (top - bottom);
@@ -54,17 +60,23 @@ async function filteredLanczos(task: Task, design: Design, start: Block): Promis
       const tol = (value: number): number => Math.min(criterion.tol, onEdge(value) ? EDGE_TOLERANCE : 1);
       return values.map((value) => tol(value) * unit * (degree === 1 ? 1 : Math.abs(value)));
     },
+    ...(design.single && {
+      blockSize: 1,
+      seconds: degree * vectorStepSeconds(problem),
+      ...displacing(task, design.at),
+    }),
   };
-  return restartedLanczos(task, scheme, start);
 }
 
 /** A filter is not one to one, so the Rayleigh-Ritz step on the matrix that begins refinement is part of the method. */
 export function filteredMethod(designFor: (task: Task) => Promise<Design>): MethodDefinition {
   const solve: Solve = async (task, start) => {
-    const { vectors, status } = await filteredLanczos(task, await designFor(task), start);
+    const scheme = await schemeOf(task, await designFor(task));
+    const found = await restartedLanczos(task, scheme, start);
+    const { vectors, status } = found;
     // Inside the spectrum, a run that has given up may lack pairs that no refinement of its vectors would bring back.
     if (status === 'converged' || task.criterion.target.kind === 'smallest')
-      return subspaceIteration.refine(task, vectors);
+      return subspaceIteration.refine(asFound(task, scheme, found), vectors);
     beginRefining(task, 'chebyshev');
     return subspaceIteration.solve(task, vectors);
   };

@@ -65,12 +65,24 @@ const NARROW_BASIS = { perPair: 2, least: 10, more: 16, growth: 1 / 8, blocks: 4
  * all wanted, so the Rayleigh-Ritz step that follows undoes the harm. On the matrix itself the tolerances set a limit.
  */
 const SLACK = { first: 1e-12, most: 1e-9 };
+/** Orthogonality is lost only along Ritz vectors whose residuals have fallen well under the norm (Paige, 1980). */
+const CONVERGING = 0.03;
 /** The steps between two tests of the Ritz pairs cost this many times what the test does, unless it should pass. */
 const CHECK_RATIO = 2;
 /** Guard vectors that are always worth returning: they spare the completeness check more than they cost. */
 const LEAST_GUARDS = 4;
 /** By this step the Ritz values show whether a few eigenvalues dominate. After that nothing converges for a while. */
 const FIRST_LOOK = 3;
+
+/** What makes a scheme of one vector a search for the pairs that would displace known ones, if the task is a check. */
+export function displacing({ toCertify, known }: Task, keyOf: (value: number) => number): Partial<Scheme> {
+  return toCertify && known ? { count: known.length, threshold: keyOf(toCertify[1]), rivals: known.map(keyOf) } : {};
+}
+
+/** The task with the count that a run has found wanted: such a search learns only at its end how many it was after. */
+export function asFound(task: Task, { rivals }: Partial<Scheme>, { wanted }: KrylovResult): Task {
+  return rivals ? { ...task, criterion: { ...task.criterion, target: { kind: 'smallest', k: wanted } } } : task;
+}
 
 /** `cols` random combinations of the columns of `start`, or those columns and random ones if they are too few. */
 function startingBlock(problem: Problem, start: Block, cols: number, precision: Precision): Block {
@@ -85,7 +97,7 @@ function basisLimit({ problem, settings }: Task, scheme: Scheme, wanted: number,
   const { blockSize, precision, restart } = scheme;
   const [k, column] = [Math.max(scheme.count, wanted), blockBytes(problem, 1, precision)];
   let usual = Math.ceil(BASIS.perPair * k) + (blockSize === 1 ? NARROW_BASIS.blocks : BASIS.blocks * blockSize);
-  if (blockSize === 1 && scheme.direct) {
+  if (blockSize === 1) {
     const { perPair, least, more, growth, bytes } = NARROW_BASIS;
     const grown = Math.min(usual, perPair * k + more + growth * Math.max(0, steps - 100), bytes / column);
     usual = Math.max(perPair * k + least, Math.floor(grown));
@@ -147,7 +159,9 @@ function testRitzPairs({ problem, criterion }: Task, scheme: Scheme, ritz: RitzP
   const excess = Math.max(0, ...excesses);
   const residual =
     criterion.tol * Math.max(0, ...tolerances.map((tolerance, j) => residuals[j] / (tolerance || floor) || 0));
-  const slack = Math.min(SLACK.most, Math.min(...tolerances) / (8 * norm) || 0);
+  // What is lost along a Ritz vector shows in another's residual times the distance between their values.
+  const reach = Math.max(...keys.map((key, j) => (j < wanted || residuals[j] < CONVERGING * norm ? keys[0] - key : 0)));
+  const slack = Math.min(SLACK.most, Math.min(...tolerances) / (8 * reach) || 0);
   return { wanted, converged, worst, excess, residual, edge: -edge, nearFloor: false, guards, dominant, slack };
 }
 
@@ -192,8 +206,8 @@ class Pace {
     this.steps += steps;
     this.spent += steps * (scheme.blockSize * scheme.seconds + projectionSeconds(problem, scheme.blockSize, size));
     const cost = (this.ahead > 0 ? CHECK_RATIO : 1 / CHECK_RATIO) * eighSeconds(problem, Math.max(size, 75));
-    // A pair takes a step and a half on the matrix itself, and at least two and a half on a filter.
-    const due = size > (scheme.direct ? 1.5 : 2.5) * scheme.count && this.spent > cost;
+    // A pair takes a column and a half at least, and in a block two and a half.
+    const due = size > (scheme.blockSize === 1 ? 1.5 : 2.5) * scheme.count && this.spent > cost;
     if (due) this.spent = 0;
     return !scheme.restart && (this.steps === FIRST_LOOK || due);
   }

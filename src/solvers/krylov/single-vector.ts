@@ -1,15 +1,20 @@
 // Thick-restart Lanczos on one vector (Wu and Simon, 2000), which takes the fewest products for a few pairs. It sees one
 // copy of a multiple eigenvalue, and the completeness check sends it back for the others.
 import { operatorOf } from '../../block/problem.ts';
-import { vectorStepSeconds } from '../../cost/model.ts';
+import { vectorDegree, vectorStepSeconds } from '../../cost/model.ts';
 import { at } from '../../dense/matrix.ts';
+import type { Block } from '../../engine/engine.ts';
 import { subspaceIteration } from '../subspace/iteration.ts';
-import { countOf, guardsPay, type Solver, type Task } from '../task.ts';
+import { countOf, guardsPay, type Solve, type Solver, type SolverResult, type Task } from '../task.ts';
 import type { RitzPairs } from './decomposition.ts';
 import { type DirectScheme, solveDirectly } from './direct.ts';
+import { displacing } from './restart.ts';
 
 /** Residuals are brought this far under the tolerance, so that they still meet it when the copies of a value are mixed. */
 const MIXING_MARGIN = 2;
+/** A filter takes some tens of products to design, and a third more to converge. It pays from this degree and these steps on. */
+const LEAST_DEGREE = 6;
+const LONG_SOLVE = 400;
 
 /**
  * The steps that a solve and its check will take, from the Ritz pairs before its first restart. Their weights in the
@@ -24,30 +29,49 @@ function expectedSteps({ coefficients }: RitzPairs, rows: number, k: number): nu
   return 4 * toResolve * Math.sqrt(1 + k / 5);
 }
 
-function schemeFor(task: Task): DirectScheme {
-  const { problem, criterion, toCertify, known } = task;
-  let expected: number | undefined;
-  return {
+/** Finds the pairs on the matrix itself, unless its first restart shows that to be `slow`. */
+async function solveUnfiltered(task: Task, start: Block): Promise<SolverResult & { slow?: boolean }> {
+  const { problem, criterion } = task;
+  const k = countOf(task);
+  let [expected, slow] = [0, false];
+  const scheme: DirectScheme = {
     precision: problem.precision,
     blockSize: 1,
-    tighter: countOf(task) > 1 ? MIXING_MARGIN : 1,
-    mostGuards: guardsPay(problem, countOf(task), vectorStepSeconds(problem)) ? undefined : 0,
-    ...(toCertify && known && { count: known.length, threshold: -toCertify[1], rivals: known.map((value) => -value) }),
+    tighter: k > 1 ? MIXING_MARGIN : 1,
+    mostGuards: guardsPay(problem, k, vectorStepSeconds(problem)) ? undefined : 0,
+    ...displacing(task, (value) => -value),
     async worthGoingOn(residual, ritz) {
-      expected ??= expectedSteps(ritz, problem.rows, countOf(task));
+      expected ||= expectedSteps(ritz, problem.rows, k);
       const left = Math.min(1, Math.log(residual / criterion.tol) / -Math.log(criterion.tol || Number.EPSILON));
-      return task.worthGoingOn?.({ degree: Math.max(1, left * expected), columns: 1 }, residual);
+      if ((await task.worthGoingOn?.({ degree: Math.max(1, left * expected), columns: 1 }, residual)) === false)
+        return false;
+      const long = left * Math.max(expected, problem.meter.matvecs) > LONG_SOLVE;
+      slow = long && !task.settings.degree && vectorDegree(problem, k) >= LEAST_DEGREE;
+      return !slow;
     },
   };
+  return { ...(await solveDirectly(task, scheme, start)), slow };
 }
 
-export const singleVector: Solver = {
-  ...subspaceIteration,
-  solve: (task, start) => solveDirectly(task, schemeFor(task), start),
-  transform: ({ problem }, [, edge]) => ({
-    operator: operatorOf(problem),
-    seconds: vectorStepSeconds(problem),
-    at: (value) => value,
-    edges: [{ value: edge, side: -1 }],
-  }),
-};
+/** The solver of one call. A long solve on short rows spends most of its time on its basis, so it goes on `filtered`. */
+export function singleVector(filtered: Solve): Solver {
+  let slow = false;
+  return {
+    ...subspaceIteration,
+    async solve(task, start) {
+      if (slow) return filtered(task, start);
+      const result = await solveUnfiltered(task, start);
+      slow = result.slow ?? false;
+      if (!slow) return result;
+      const { ws } = task.problem;
+      ws.free(result.pairs.residualBlock);
+      return filtered(task, result.pairs.vectors).finally(() => ws.free(result.pairs.vectors));
+    },
+    transform: ({ problem }, [, edge]) => ({
+      operator: operatorOf(problem),
+      seconds: vectorStepSeconds(problem),
+      at: (value) => value,
+      edges: [{ value: edge, side: -1 }],
+    }),
+  };
+}
