@@ -17,6 +17,8 @@ export interface LocalStep {
 
 /** A shorter run saves nothing over full reorthogonalisation. */
 const SHORTEST_RUN = 3;
+/** Growth sets in suddenly, once a Ritz pair converges, so a run is at most this many steps longer than the last. */
+const MOST_LENGTHENING = 4;
 /** A run aims at this share of the slack, since one that passes the slack is thrown away. */
 const AIM = 1 / 100;
 /** The steps with full reorthogonalisation before the shortest run is tried again. They double with each failure. */
@@ -49,9 +51,13 @@ export class PeriodicReorthogonalisation {
     const blocks = [q, ...steps.map(({ next }) => next)];
     const loss = steps.length > 1 ? await this.reorthogonalise(v, blocks) : Infinity;
 
-    const epsilon = epsilonOf(this.space);
-    const growth = Math.log(Math.max(loss / epsilon, 4)) / Math.max(1, steps.length);
-    const period = Math.min(2 * this.period, Math.floor(Math.log((AIM * this.slack) / epsilon) / growth));
+    // The loss grows at a steady rate, from what a step's own rounding leaves.
+    const epsilon = 8 * epsilonOf(this.space);
+    const growth = Math.log(Math.max(loss / epsilon, 2)) / Math.max(1, steps.length);
+    const period = Math.min(
+      this.period + MOST_LENGTHENING,
+      Math.floor(Math.log((AIM * this.slack) / epsilon) / growth),
+    );
     if (!(period >= SHORTEST_RUN)) [this.pause, this.nextPause] = [this.nextPause, 2 * this.nextPause];
     this.period = Math.max(SHORTEST_RUN, period || 0);
     if (loss <= this.slack) return steps;

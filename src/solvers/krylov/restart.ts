@@ -2,7 +2,7 @@
 import { padded, pick, rotate } from '../../block/columns.ts';
 import type { Operator } from '../../block/operator.ts';
 import { epsilonOf, type Problem, waitsAreFree } from '../../block/problem.ts';
-import { blockBytes, eighSeconds, projectionSeconds } from '../../cost/model.ts';
+import { blockBytes, eighSeconds, projectionSeconds, vectorProjectionSeconds } from '../../cost/model.ts';
 import { tabulate } from '../../dense/matrix.ts';
 import { type Block, type Panel, type Precision, widthOf } from '../../engine/engine.ts';
 import { randomEntry } from '../../random.ts';
@@ -66,7 +66,7 @@ const NARROW_BASIS = { perPair: 2, least: 10, more: 16, growth: 1 / 8, blocks: 4
  */
 const SLACK = { first: 1e-12, most: 1e-9 };
 /** Orthogonality is lost only along Ritz vectors whose residuals have fallen well under the norm (Paige, 1980). */
-const CONVERGING = 0.03;
+const CONVERGING = 1e-3;
 /** The steps between two tests of the Ritz pairs cost this many times what the test does, unless it should pass. */
 const CHECK_RATIO = 2;
 /** Guard vectors that are always worth returning: they spare the completeness check more than they cost. */
@@ -232,9 +232,12 @@ export async function restartedLanczos(task: Task, scheme: Scheme, start: Block)
   const { problem, criterion } = task;
   const { ws, meter } = problem;
   const { blockSize, precision, count, threshold, restart } = scheme;
-  const krylov = new KrylovDecomposition(problem, scheme.operator, basisLimit(task, scheme, 0, 0));
+  const capacity = basisLimit(task, scheme, 0, 0);
+  const krylov = new KrylovDecomposition(problem, scheme.operator, capacity);
   // A GPU would wait for each measure of orthogonality, and gets through a full pass in less time than that takes.
-  const periodic = !restart && precision === 'double' && problem.machine.kind === 'cpu';
+  // Nor does it pay beside expensive products, which a run that is thrown away would waste.
+  const pass = blockSize === 1 ? vectorProjectionSeconds(problem, capacity) : projectionSeconds(problem, 1, capacity);
+  const periodic = !restart && precision === 'double' && problem.machine.kind === 'cpu' && scheme.seconds < 3 * pass;
   // An emulated one would lose more by a second Cholesky-QR than by the wait.
   const deferred = problem.machine.kind === 'hardware' && !waitsAreFree(problem);
   const begin = async (vectors: Block) => {
