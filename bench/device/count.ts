@@ -7,7 +7,7 @@ import { type Block, type DeviceMatrix, type Engine, type Small, widthOf } from 
 import { createGpuEngine } from '../../src/engine/webgpu/engine.ts';
 import type { Workspace } from '../../src/engine/workspace.ts';
 import { type EigenResult, type EigshOptions, eigsh } from '../../src/index.ts';
-import type { Problem } from '../solves/problem.ts';
+import type { CsrMatrix } from '../../src/sparse/csr.ts';
 import { type Event, GPUS, modelledSeconds } from './model.ts';
 import { type Listener, NullDevice, Trace, wrap } from './null-device.ts';
 import { type Answer, replay, Shadow } from './shadow.ts';
@@ -17,12 +17,19 @@ const DOUBLE_SINGLE = 33;
 
 export interface Build {
   readonly eigsh: typeof eigsh;
-  readonly createGpuEngine: typeof createGpuEngine;
+  /** That of its WebGPU engines. */
+  readonly prototype: Engine;
 }
 
 /** The package in a `dist` folder, or this checkout's source. */
 export async function loadBuild(dist?: string): Promise<Build> {
-  if (!dist) return { eigsh, createGpuEngine };
+  const parts = dist ? await loadDist(dist) : { eigsh, createGpuEngine };
+  const sample = await parts.createGpuEngine((await NullDevice.open()).device, { name: '', kind: 'software' }, true);
+  sample.destroy();
+  return { eigsh: parts.eigsh, prototype: Object.getPrototypeOf(sample) };
+}
+
+async function loadDist(dist: string): Promise<{ eigsh: typeof eigsh; createGpuEngine: typeof createGpuEngine }> {
   const load = (path: string) => import(/* @vite-ignore */ pathToFileURL(path).href);
   const chunks = readdirSync(join(dist, 'node/chunks')).map((name) => join(dist, 'node/chunks', name));
   const chunk = chunks.find((path) => /^export \{.* createGpuEngine[, ]/m.test(readFileSync(path, 'utf8')));
@@ -36,8 +43,8 @@ export interface Counts {
   readonly first: Trace;
   readonly warm: Trace;
   /** The fastest of the timed runs: beside a device that takes no time, and modelled on each of GPUS. */
-  readonly hostSeconds: number;
-  readonly seconds: number[];
+  hostSeconds: number;
+  seconds: number[];
 }
 
 /** The floating-point operations of the products, from their arguments. Other operations are bound by memory. */
@@ -96,13 +103,10 @@ class Timeline implements Listener {
 
 /** Hooks into every WebGPU engine of a build while `body` runs. */
 async function withHooks<T>(
-  build: Build,
-  hooks: { opened(workspace: Workspace, signal?: AbortSignal): void; shadow: Shadow },
+  { prototype }: Build,
+  hooks: { opened(workspace: Workspace, signal?: AbortSignal): void; uploaded?: Shadow['uploaded'] },
   body: () => Promise<T>,
 ): Promise<T> {
-  const sample = await build.createGpuEngine((await NullDevice.open()).device, { name: '', kind: 'software' }, true);
-  const prototype: Engine = Object.getPrototypeOf(sample);
-  sample.destroy();
   const { open, upload } = prototype;
   prototype.open = function (signal) {
     const workspace = open.call(this, signal);
@@ -111,7 +115,7 @@ async function withHooks<T>(
   };
   prototype.upload = function (...args) {
     const matrix = upload.apply(this, args);
-    hooks.shadow.uploaded(matrix, args[0], args[1]);
+    hooks.uploaded?.(matrix, args[0], args[1]);
     return matrix;
   };
   try {
@@ -121,55 +125,57 @@ async function withHooks<T>(
   }
 }
 
-export async function countSolve(
-  build: Build,
-  cpu: Engine,
-  { matrix, mass, wanted }: Pick<Problem, 'matrix' | 'mass' | 'wanted'>,
-  options: EigshOptions,
-  repeats: number,
-): Promise<Counts> {
+/** Finds a solve's answers and counts it. `time` then repeats it, and keeps the best times so far. */
+async function recordSolve(build: Build, cpu: Engine, matrix: CsrMatrix, options: EigshOptions) {
   const gpu = await NullDevice.open();
   // The solve's own workspaces are known by this signal. The others are the self-test's and the autotuner's.
   const { signal } = new AbortController();
-  const shadow = new Shadow(cpu);
   const answers: Answer[] = [];
-  let opened = (workspace: Workspace, its?: AbortSignal) => shadow.attach(workspace, its ? answers : []);
 
   async function solve(timeline: Timeline): Promise<EigenResult> {
     gpu.listen(timeline);
-    const result = await build.eigsh(matrix, { ...wanted, mass, ...options, device: gpu.device, signal });
+    const result = await build.eigsh(matrix, { ...options, device: gpu.device, signal });
     timeline.events.push({ kind: 'end', seconds: timeline.seconds });
     return result;
   }
 
   async function solveAgain(trace?: Trace): Promise<Timeline> {
-    const timeline = new Timeline(trace);
-    const recorded = answers.values();
-    opened = (workspace) => {
+    const [timeline, recorded] = [new Timeline(trace), answers.values()];
+    const opened = (workspace: Workspace) => {
       replay(workspace, recorded, timeline.unclocked);
       timeline.follow(workspace);
     };
-    await solve(timeline);
+    await withHooks(build, { opened }, () => solve(timeline));
     return timeline;
   }
 
-  return withHooks(build, { opened: (workspace, its) => opened(workspace, its), shadow }, async () => {
-    const [first, warm] = [new Trace(), new Trace()];
-    const result = await solve(new Timeline(first));
-    shadow.active = false;
-    await solveAgain(warm);
-    const runs: Timeline[] = [];
-    while (runs.length < repeats) runs.push(await solveAgain());
-    gpu.device.destroy();
-    const seconds = GPUS.map((model) =>
-      Math.min(...runs.map(({ events, flops }) => modelledSeconds(events, warm.commands, flops, model))),
-    );
-    return {
-      result,
-      first,
-      warm,
-      seconds,
-      hostSeconds: Math.min(...runs.map(({ events }) => events.at(-1)?.seconds ?? 0)),
-    };
-  });
+  const [shadow, first, warm] = [new Shadow(cpu), new Trace(), new Trace()];
+  const opened = (workspace: Workspace, its?: AbortSignal) => shadow.attach(workspace, its ? answers : []);
+  const hooks = { opened, uploaded: shadow.uploaded.bind(shadow) };
+  const result = await withHooks(build, hooks, () => solve(new Timeline(first)));
+  await solveAgain(warm);
+
+  const counts: Counts = { result, first, warm, hostSeconds: Infinity, seconds: GPUS.map(() => Infinity) };
+  async function time(): Promise<void> {
+    const { events, flops } = await solveAgain();
+    const modelled = GPUS.map((model) => modelledSeconds(events, warm.commands, flops, model));
+    counts.hostSeconds = Math.min(counts.hostSeconds, events[events.length - 1].seconds);
+    counts.seconds = modelled.map((seconds, g) => Math.min(seconds, counts.seconds[g]));
+  }
+  return { counts, time, device: gpu.device };
+}
+
+/** The counts of each build. They are timed in turns, so that a change in the machine's speed meets all alike. */
+export async function countSolve(
+  builds: Build[],
+  cpu: Engine,
+  matrix: CsrMatrix,
+  options: EigshOptions,
+  repeats: number,
+): Promise<Counts[]> {
+  const solves = [];
+  for (const build of builds) solves.push(await recordSolve(build, cpu, matrix, options));
+  for (let round = 0; round < repeats; round++) for (const { time } of solves) await time();
+  for (const { device } of solves) device.destroy();
+  return solves.map(({ counts }) => counts);
 }

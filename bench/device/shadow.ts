@@ -34,15 +34,13 @@ const isPanel = (value: unknown): value is Panel => typeof value === 'object' &&
 
 /** The counterparts on the CPU engine of a device's matrices, panels and small matrices. */
 export class Shadow {
-  /** Once this is false, a matrix is no longer uploaded twice. */
-  active = true;
   private readonly twins = new WeakMap<object, Resource | Block>();
 
   constructor(readonly engine: Engine) {}
 
   uploaded(matrix: DeviceMatrix, source: CsrMatrix, scale?: number): void {
-    const twin = this.active && this.engine.upload(source, scale);
-    if (twin) this.pair(matrix, twin, () => twin.free());
+    const twin = this.engine.upload(source, scale);
+    this.pair(matrix, twin, () => twin.free());
   }
 
   /** Pairs a resource with its twin, which is freed with it. */

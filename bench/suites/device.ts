@@ -1,6 +1,7 @@
 import { gallery } from '../../src/apps/gallery.ts';
 import { openCpu } from '../../src/engine/wasm/index.ts';
 import { eigsh } from '../../src/index.ts';
+import type { CsrMatrix } from '../../src/sparse/csr.ts';
 import { type Counts, countSolve, loadBuild } from '../device/count.ts';
 import { commandSeconds, GPUS } from '../device/model.ts';
 import type { Trace } from '../device/null-device.ts';
@@ -25,11 +26,7 @@ function narrowed({ load }: Candidate, name: string, wanted: Wanted, keeps: (val
 }
 
 /** A problem with no known list, for which the CPU engine's stands in. */
-function solvedOnHost(
-  name: string,
-  load: () => Promise<{ matrix: Parameters<typeof countSolve>[2]['matrix'] }>,
-  wanted: Wanted,
-) {
+function solvedOnHost(name: string, load: () => Promise<{ matrix: CsrMatrix }>, wanted: Wanted) {
   async function solve() {
     const { matrix } = await load();
     const { values } = await eigsh(matrix, { ...wanted, backend: 'cpu', tol: TOL / 100 });
@@ -99,14 +96,14 @@ async function countAll(bench: Bench): Promise<void> {
   for (const { name, load } of chosen) {
     const problem = await load();
     for (const method of methods) {
-      const counted: Counts[] = [];
-      for (const [label, build] of Object.entries(builds)) {
-        const counts = await countSolve(build, cpu, problem, { tol: TOL, method }, repeats);
+      const options = { ...problem.wanted, tol: TOL, method };
+      const counted = await countSolve(Object.values(builds), cpu, problem.matrix, options, repeats);
+      for (const [b, label] of Object.keys(builds).entries()) {
+        const counts = counted[b];
         const check = bench.check(name, faultsOfValues(problem, counts.result.values, TOL));
         warm.push({ problem: name, build: label, ...warmRow(counts), check });
         first.push({ problem: name, build: label, ...firstRow(counts) });
         if (chosen.length === 1) bench.table(`${label} build, ${method}: without arithmetic`, kernelRows(counts));
-        counted.push(counts);
       }
       if (dist) ratios.push(GPUS.map((_, g) => counted[1].seconds[g] / counted[0].seconds[g]));
     }

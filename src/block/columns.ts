@@ -50,14 +50,19 @@ export interface Group {
   readonly columns: readonly number[];
 }
 
+/** Two panels with more columns than this make a group each, since the columns of a group share a filter. */
+const GROUP_COLUMNS = 64;
+
 /** A block in groups of two panels: enough to give two threads one each, and little enough to need little scratch. */
 export function groupsOf(x: Block): Group[] {
-  let end = 0;
-  return range(0, Math.ceil(x.length / 2)).map((g) => {
-    const panels = x.slice(2 * g, 2 * g + 2);
-    end += widthOf(panels);
-    return { panels, columns: range(end - widthOf(panels), end) };
-  });
+  const groups: Group[] = [];
+  for (let first = 0, end = 0; first < x.length; ) {
+    const pair = x.slice(first, first + 2);
+    const panels = widthOf(pair) > GROUP_COLUMNS ? [x[first]] : pair;
+    groups.push({ panels, columns: range(end, end + widthOf(panels)) });
+    [first, end] = [first + panels.length, end + widthOf(panels)];
+  }
+  return groups;
 }
 
 /** A group less any panel that has no `active` column. */

@@ -86,6 +86,18 @@ it.each(['chebyshev', 'lanczos'])('%s needs no kernel beyond those compiled with
   expect(kernels()).toEqual(ahead);
 });
 
+it.each(PRECISIONS)('a panel in %s precision comes back whole in several reads', async (precision) => {
+  const workspace = (await open()).open();
+  const x = workspace.block(33_001, 33, precision);
+  workspace.random(x, 1);
+  await expectBlock(
+    workspace,
+    x,
+    tabulate(33_001, 33, (i, j) => randomEntry(1, i, j)),
+    0,
+  );
+});
+
 it('the device starts on recorded work before anyone waits', async () => {
   const engine = await open();
   const workspace = engine.open();

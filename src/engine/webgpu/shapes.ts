@@ -41,6 +41,8 @@ export const PANEL_QUADS = 8;
 /** Short blocks get panels of about this many Quads in all, on which a step outlasts its dispatch several times. */
 const FULL_DISPATCH = 2 ** 18;
 const WIDEST_PANEL = 64;
+/** Up to this height the rows that a product on a cubic grid gathers take about a megabyte, even at twice that width. */
+const CACHED_ROWS = 2 ** 17;
 /** Threads enough to fill a large GPU. Beyond that, a thread may as well take several rows. */
 const MANY_THREADS = 2 ** 16;
 const MOST_SWEEPS = 16;
@@ -93,8 +95,10 @@ export function hardwareShapes(recurWorkgroup = 64, recurTile = 1): Shapes {
     workgroup: 64,
     bundle: 32,
     sweeps: (quads) => Math.min(MOST_SWEEPS, Math.ceil(quads / MANY_THREADS)) || 1,
-    panelQuads: (rows) =>
-      Math.min(WIDEST_PANEL, PANEL_QUADS * Math.max(1, Math.round(FULL_DISPATCH / PANEL_QUADS / rows))),
+    panelQuads(rows) {
+      const lines = Math.max(rows <= CACHED_ROWS ? 2 : 1, Math.round(FULL_DISPATCH / PANEL_QUADS / rows));
+      return Math.min(WIDEST_PANEL, PANEL_QUADS * lines);
+    },
     basisQuads: MAX_QUADS,
     // The autotuner compares the bits of the tiles only with entries of side 1.
     recurTile: (_, quads, parts, side) => (parts === 1 && side === 1 && quads >= 2 * recurTile ? recurTile : 1),

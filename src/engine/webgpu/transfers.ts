@@ -1,4 +1,4 @@
-import { type Dense, zeros } from '../../dense/matrix.ts';
+import { type Dense, range, zeros } from '../../dense/matrix.ts';
 import { withOffsets } from '../engine.ts';
 import { parameters, putPair } from './commands.ts';
 import type { GpuBlock, GpuPanel, GpuSmall } from './resources.ts';
@@ -8,6 +8,8 @@ import type { Region, Stream } from './stream.ts';
 const STRIPE = 256;
 /** The rows that neighbouring threads of transpose.wgsl take. */
 const TRANSPOSED_ROWS = 32;
+/** The entries of one read. Its buffer serves the next too, which saves more time than a further wait takes. */
+const READ_ENTRIES = 2 ** 20;
 
 export function recordWrite(stream: Stream, x: GpuBlock, data: Float64Array): void {
   for (const { panel, offset } of withOffsets(x)) {
@@ -44,13 +46,23 @@ export async function downloadBlock(stream: Stream, x: GpuBlock, data: Float64Ar
   }
 }
 
-function downloadTransposed(stream: Stream, panel: GpuPanel, offset: number, data: Float64Array): Promise<void> {
+async function downloadTransposed(stream: Stream, panel: GpuPanel, offset: number, data: Float64Array): Promise<void> {
   const count = panel.rows * panel.cols;
-  const target = data.subarray(offset * panel.rows, offset * panel.rows + count);
-  const columns = recordTranspose(stream, panel, panel.parts);
-  const done = stream.read([columns], (parts) => (panel.parts === 1 ? target.set(parts) : addParts(target, parts)));
-  stream.release(columns.allocation);
-  return done;
+  const { allocation } = recordTranspose(stream, panel, panel.parts);
+  try {
+    for (let first = 0; first < count; first += READ_ENTRIES) {
+      const length = Math.min(READ_ENTRIES, count - first);
+      const target = data.subarray(offset * panel.rows + first).subarray(0, length);
+      const regions = range(0, panel.parts).map((part) => ({
+        allocation,
+        offset: 4 * (part * count + first),
+        bytes: 4 * length,
+      }));
+      await stream.read(regions, (parts) => (panel.parts === 1 ? target.set(parts) : addParts(target, parts)));
+    }
+  } finally {
+    stream.release(allocation);
+  }
 }
 
 function addParts(target: Float64Array, parts: Float32Array): void {
