@@ -1,4 +1,5 @@
 // Making blocks out of random numbers and out of other blocks.
+import { interleaved } from '../dense/complex.ts';
 import { type Dense, range } from '../dense/matrix.ts';
 import { type Block, type Panel, type Precision, widthOf, withOffsets } from '../engine/engine.ts';
 import type { Workspace } from '../engine/workspace.ts';
@@ -38,7 +39,8 @@ export function padded(problem: Space, x: Block, cols: number, precision: Precis
 }
 
 /** A block of the space's precision, from columns on the host. */
-export function toBlock({ ws, precision }: Space, columns: Dense): Block {
+export function toBlock({ ws, precision }: Space, given: Dense): Block {
+  const columns = interleaved(given);
   const block = ws.block(columns.rows, columns.cols, precision);
   ws.write(block, columns.data);
   return block;

@@ -8,6 +8,8 @@ export interface HostPencil {
   readonly scale: number;
   readonly mass?: CsrMatrix;
   readonly singularMass?: boolean;
+  /** Whether they are the real forms of complex matrices, and so have each eigenvalue twice. */
+  readonly complex?: boolean;
   /** If M is singular or nearly so, the size up to which its eigenvalues are noise. */
   readonly massNoise?: number;
   /** Whether the rows differ so much in size that a tiny pivot may be a true one. */
@@ -133,8 +135,14 @@ export class Factoriser {
 
   /** K may be indefinite on the null space of M, which adds the same negative pivots at every shift. */
   private async finiteOf(negative: number): Promise<number> {
-    if (negative === 0 || !this.pencil.singularMass) return negative;
-    return negative - (await this.inertiaAt(-(await this.horizon()))).negative;
+    const everywhere =
+      negative > 0 && this.pencil.singularMass ? (await this.inertiaAt(-(await this.horizon()))).negative : 0;
+    return Math.floor((negative - everywhere) / this.copies);
+  }
+
+  /** The pivots for each eigenvalue. Rounding may give those of one different signs. */
+  private get copies(): number {
+    return this.pencil.complex ? 2 : 1;
   }
 
   /** The number of finite eigenvalues below `shift`, for a pencil within rounding of this one. */
@@ -163,7 +171,9 @@ export class Factoriser {
   async isAboveAll(shift: number): Promise<boolean> {
     const { matrix, singularMass } = this.pencil;
     const count = await this.countBelow(shift);
-    return singularMass ? count > 0 && count === (await this.countBelow(Infinity)) : count === matrix.rows;
+    return singularMass
+      ? count > 0 && count === (await this.countBelow(Infinity))
+      : count === matrix.rows / this.copies;
   }
 
   /**
@@ -200,6 +210,6 @@ export class Factoriser {
   /** As `countIn`, but with the eigenvalues that are on the upper end to rounding, which give zero pivots there. */
   async countClosed([lo, hi]: Range): Promise<number> {
     const zeros = lo < hi && Math.abs(hi) < NEAR ? (await this.inertiaAt(hi)).zero : 0;
-    return (await this.countIn([lo, hi])) + zeros;
+    return (await this.countIn([lo, hi])) + Math.ceil(zeros / this.copies);
   }
 }

@@ -1,11 +1,21 @@
 import { cholesky, invertUpper } from '../dense/cholesky.ts';
 import { eigh } from '../dense/eigh.ts';
-import { at, column, type Dense, identity, range, selectColumns, tabulate, transpose, zeros } from '../dense/matrix.ts';
+import {
+  at,
+  columnNorm,
+  type Dense,
+  identity,
+  imagPart,
+  range,
+  selectColumns,
+  tabulateLike,
+  transpose,
+  zeros,
+} from '../dense/matrix.ts';
 import { multiply } from '../dense/multiply.ts';
-import { dot } from '../dense/vector.ts';
 import { type Block, type Small, widthOf } from '../engine/engine.ts';
 import { randomBlock, rotate } from './columns.ts';
-import { epsilonOf, massTimes, precisionOf, type Space } from './problem.ts';
+import { epsilonOf, massTimes, precisionOf, type Space, zerosIn } from './problem.ts';
 
 /** A block has left the range of the arithmetic, as it does under a filter whose bounds miss an eigenvalue. */
 export class Overflow extends Error {}
@@ -22,20 +32,20 @@ export interface Orthonormaliser {
   readonly growth: number;
 }
 
-const sumOfSquares = (x: Float64Array): number => dot(x, x);
+const sumOfSquares = (a: Dense, j: number): number => columnNorm(a, j) ** 2;
 
 /** A Gram matrix with its columns scaled to unit length. Columns with no scale become unit vectors of their own. */
 function correlation(gram: Dense, scales: readonly number[], shift = 0): Dense {
-  return tabulate(gram.rows, gram.cols, (i, j) =>
-    i === j ? 1 + shift : ((at(gram, i, j) + at(gram, j, i)) / 2) * scales[i] * scales[j],
+  return tabulateLike(gram, gram.rows, gram.cols, (i, j, { at, unit, sign }) =>
+    i === j ? unit * (1 + shift) : ((at(gram, i, j) + sign * at(gram, j, i)) / 2) * scales[i] * scales[j],
   );
 }
 
 const scaleRows = (a: Dense, scales: readonly number[]): Dense =>
-  tabulate(a.rows, a.cols, (i, j) => at(a, i, j) * scales[i]);
+  tabulateLike(a, a.rows, a.cols, (i, j, { at }) => at(a, i, j) * scales[i]);
 
 const unscaleColumns = (a: Dense, scales: readonly number[]): Dense =>
-  tabulate(a.rows, a.cols, (i, j) => scales[j] && at(a, i, j) / scales[j]);
+  tabulateLike(a, a.rows, a.cols, (i, j, { at }) => scales[j] && at(a, i, j) / scales[j]);
 
 /** The reciprocal of each column's length, or 0 if it has none. */
 const inverseLengths = (gram: Dense): number[] =>
@@ -46,7 +56,7 @@ export function cholQR(gram: Dense, shift = 0, scales = inverseLengths(gram)): O
   const factor = cholesky(correlation(gram, scales, shift));
   if (!factor) return undefined;
   const inverse = invertUpper(factor);
-  const growth = Math.sqrt(Math.max(...range(0, gram.cols).map((j) => sumOfSquares(column(inverse, j)))));
+  const growth = Math.sqrt(Math.max(...range(0, gram.cols).map((j) => sumOfSquares(inverse, j))));
   return { transform: scaleRows(inverse, scales), factor: unscaleColumns(factor, scales), growth };
 }
 
@@ -63,8 +73,18 @@ function svqb(gram: Dense, epsilon: number, least = -Infinity, scales = inverseL
     .filter((j) => values[j] > least)
     .reverse();
   const lengths = kept.map((j) => Math.sqrt(Math.max(values[j], 8 * epsilon * values[kept[0]])));
-  const transform = tabulate(gram.rows, kept.length, (i, j) => (scales[i] * at(vectors, i, kept[j])) / lengths[j]);
-  const factor = tabulate(kept.length, gram.rows, (j, i) => lengths[j] * at(vectors, i, kept[j]));
+  const transform = tabulateLike(
+    vectors,
+    gram.rows,
+    kept.length,
+    (i, j, { at }) => (scales[i] * at(vectors, i, kept[j])) / lengths[j],
+  );
+  const factor = tabulateLike(
+    vectors,
+    kept.length,
+    gram.rows,
+    (j, i, { at, sign }) => sign * lengths[j] * at(vectors, i, kept[j]),
+  );
   return { transform, factor: unscaleColumns(factor, scales), growth: 1 / Math.min(...lengths) };
 }
 
@@ -87,8 +107,10 @@ function projectOff(space: Space, w: Block, bases: Block[]): Promise<Dense[]> {
   });
 }
 
-/** Adds a matrix to the last rows of another. */
-export function addBelow(sum: Dense, { rows, cols, data }: Dense): void {
+/** Adds a matrix to the last rows of another, which must be complex if it is. */
+export function addBelow(sum: Dense, part: Dense): void {
+  const { rows, cols, data } = part;
+  if (part.imag) addBelow(imagPart(sum), imagPart(part));
   for (let j = 0; j < cols; j++)
     for (let i = 0; i < rows; i++) sum.data[(j + 1) * sum.rows - rows + i] += data[i + j * rows];
 }
@@ -120,7 +142,7 @@ export function blockQR(space: Space, block: Block, v: Block = [], recent: Block
     const precision = precisionOf(block);
     const epsilon = epsilonOf(space, precision);
     const room = Math.max(0, space.dimension - widthOf(v));
-    const h = zeros(widthOf(v), widthOf(block));
+    const h = zerosIn(space, widthOf(v), widthOf(block));
     let [w, r] = [block, identity(h.cols)];
     // A column whose squared length is under its floor is rounding error.
     let floors = range(0, h.cols).map(() => 0);
@@ -134,14 +156,14 @@ export function blockQR(space: Space, block: Block, v: Block = [], recent: Block
         localOnly ? [recent, [], []] : [round === 0 ? recent : [], space.locked, v],
       );
       for (const overlap of [local, ofV]) addBelow(h, round === 0 ? overlap : multiply(overlap, r));
-      const lost = floors.map((_, j) => sumOfSquares(column(ofLocked, j)) + sumOfSquares(column(ofV, j)));
+      const lost = floors.map((_, j) => sumOfSquares(ofLocked, j) + sumOfSquares(ofV, j));
       const alive = lost.map((squared, j) => at(gram, j, j) > Math.max(floors[j], (8 * epsilon) ** 2 * squared));
       const scales = inverseLengths(gram).map((scale, j) => (alive[j] ? scale : 0));
       const quick = gram.cols <= room ? cholQR(gram, 0, scales) : undefined;
       const trusted = quick && quick.growth ** 2 * epsilon < MAX_CHOLESKY_ERROR;
       const { transform, factor, growth } = trusted ? quick : svqb(gram, epsilon, -Infinity, scales);
 
-      const isEmpty = (j: number): boolean => column(transform, j).every((entry) => entry === 0);
+      const isEmpty = (j: number): boolean => columnNorm(transform, j) === 0;
       const all = range(0, gram.cols);
       const [filled, empty] = [all.filter((j) => !isEmpty(j)), all.filter(isEmpty)];
       const refilled = empty.length > 0 && refills++ < MAX_REFILLS;

@@ -1,4 +1,5 @@
 import type { Size } from '../cost/model.ts';
+import { complexZeros, type Dense, zeros } from '../dense/matrix.ts';
 import { type Block, type Precision, type Step, widthOf } from '../engine/engine.ts';
 import type { Workspace } from '../engine/workspace.ts';
 import type { Factoriser, HostPencil } from './factoriser.ts';
@@ -34,6 +35,7 @@ export interface Constraint {
 export interface Space {
   readonly ws: Workspace;
   readonly meter: Meter;
+  /** The rows of a block: two for each entry of a complex vector. */
   readonly rows: number;
   /** The dimension that is left after `constraint` and `locked`, or an upper bound on it. */
   readonly dimension: number;
@@ -49,7 +51,7 @@ export interface Space {
 /** Gives a result unless one factorisation would pass `maxFlops`. Without a limit it throws if there can be none. */
 export type Within<T> = (maxFlops?: number) => Promise<T | undefined>;
 
-/** The symmetric pencil K x = theta M x on a device, scaled so that K has a norm near 1. What it cannot do is absent. */
+/** The symmetric or Hermitian pencil K x = theta M x on a device, scaled so that K has a norm near 1. What it cannot do is absent. */
 export interface Problem extends Space, Size {
   /** For long work on the host. The workspace watches it too. */
   readonly signal?: AbortSignal;
@@ -78,6 +80,10 @@ export const hasPolynomials = ({ mass }: Space): boolean => !mass || mass.invers
 
 /** Whether a readback at every step adds nothing: the engine is the host, or each product goes there anyway. */
 export const waitsAreFree = ({ machine, callsHost }: Problem): boolean => machine.kind === 'cpu' || callsHost === true;
+
+/** A small matrix of zeros that can hold the space's inner products. */
+export const zerosIn = ({ ws }: Space, rows: number, cols: number): Dense =>
+  (ws.real ? complexZeros : zeros)(rows, cols);
 
 export function precisionOf(x: Block): Precision {
   return x[0]?.precision ?? 'double';

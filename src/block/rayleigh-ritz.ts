@@ -1,5 +1,5 @@
 import { eighInTurns } from '../dense/eigh.ts';
-import { at, type Dense, range, selectColumns, tabulate } from '../dense/matrix.ts';
+import { at, type Dense, type Part, range, selectColumns, tabulateLike } from '../dense/matrix.ts';
 import { multiply, multiplyTransposed } from '../dense/multiply.ts';
 import { type Block, widthOf } from '../engine/engine.ts';
 import { rotate } from './columns.ts';
@@ -26,11 +26,14 @@ async function projectPencil(problem: Problem, y: Block, guess?: Float64Array): 
   });
   requireFinite(gram.data);
   requireFinite(coupling.data);
-  const entry = (i: number, j: number): number => at(coupling, i, j) / RESIDUAL_GAIN + at(gram, i, j) * shifts[j];
+  const entry = (i: number, j: number, { at }: Part): number =>
+    at(coupling, i, j) / RESIDUAL_GAIN + at(gram, i, j) * shifts[j];
   // Of the two estimates of an entry, the one from the relatively smaller residual is the more accurate.
   const roughness = range(0, order).map((j) => sizes.data[j] / at(gram, j, j));
   const prefersColumn = (i: number, j: number): boolean => (roughness[j] - roughness[i] || j - i) <= 0;
-  return [tabulate(order, order, (i, j) => (prefersColumn(i, j) ? entry(i, j) : entry(j, i))), gram];
+  const best = (i: number, j: number, part: Part): number =>
+    prefersColumn(i, j) ? entry(i, j, part) : part.sign * entry(j, i, part);
+  return [tabulateLike(gram, order, order, best), gram];
 }
 
 export interface RitzOptions {

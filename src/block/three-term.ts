@@ -22,7 +22,9 @@ export class ThreeTermLanczos {
   ) {}
 
   /** Starts from a column of any length, which it takes over. */
-  static async start(space: Space, operator: Operator, v: Block): Promise<ThreeTermLanczos> {
+  static async start(given: Space, operator: Operator, v: Block): Promise<ThreeTermLanczos> {
+    // The coefficients are real, for a Hermitian matrix too.
+    const space = { ...given, ws: given.ws.real ?? given.ws };
     const { ws, mass } = space;
     const [zero, unit] = [ws.like(v), mass ? ws.like(v) : v];
     await ws.scope(async () => (mass ? normalise(space, v, unit) : ws.lanczosStep(zero, v)));

@@ -1,11 +1,11 @@
 // Makes an answer complete: look for missing pairs, and solve for those until there are none.
 import { borrow, pick } from '../block/columns.ts';
-import { lock } from '../block/problem.ts';
+import { lock, precisionOf, waitsAreFree } from '../block/problem.ts';
 import { blocksOf } from '../block/residuals.ts';
 import { AFFORDABLE_FLOPS, factorSeconds } from '../cost/model.ts';
 import { widthOf } from '../engine/engine.ts';
 import type { Completeness } from '../request/types.ts';
-import { type Solver, type SolverResult, succeeded, type Task, type Transform } from '../solvers/task.ts';
+import { directTransform, type Solver, type SolverResult, succeeded, type Task, type Transform } from '../solvers/task.ts';
 import { accuracyOf, intervalToCertify, outside, type Target } from '../spectrum/convergence.ts';
 import { countMissing } from '../spectrum/inertia.ts';
 import { certificate } from './certificate.ts';
@@ -46,6 +46,16 @@ async function inertiaIsCheaper({ problem }: Task, solver: Solver, { edges, seco
   return flops <= FREE_FLOPS || factorSeconds(problem, flops) < 2 * CERTIFICATE_STEPS * seconds;
 }
 
+/** What a certificate should run on. It stands in for a probe that has no guard vectors, as after a warm start. */
+function transformFor(task: Task, solver: Solver, { pairs, convergence }: SolverResult): Transform | undefined {
+  const { problem, criterion } = task;
+  const interval = intervalToCertify(criterion, pairs.values, convergence);
+  if (solver.transform) return solver.transform(task, interval);
+  const suits = solver.check === 'filter' && criterion.target.kind === 'smallest' && waitsAreFree(problem);
+  const unguarded = suits && problem.precision === precisionOf(pairs.vectors) && guardsOf(criterion, pairs, convergence).columns.length === 0;
+  return unguarded ? directTransform(task, interval) : undefined;
+}
+
 /**
  * How sure it is that the interval holds no other eigenvalue or, if it is not, how many are known to be missing.
  * `effort` counts the searches that have found nothing.
@@ -57,7 +67,7 @@ async function certify(
   { asked, budget, effort }: { asked: Completeness; budget: number; effort: number },
 ): Promise<Completeness | number | undefined> {
   const { problem, criterion, spectrum } = task;
-  const transform = solver.transform?.(task, intervalToCertify(criterion, result.pairs.values, result.convergence));
+  const transform = transformFor(task, solver, result);
   if (transform && asked !== 'proved' && !(await inertiaIsCheaper(task, solver, transform))) {
     if (await certificate(task, result, transform, budget * 4 ** effort)) return 'checked';
     // Where the matrix is not factorised anyway, the search for more decides.

@@ -25,7 +25,12 @@ export interface Size {
   readonly rows: number;
   /** The arithmetic operations in a product of M^-1 K with one column. */
   readonly flops: number;
+  /** Whether vectors are complex, with two rows for each entry. */
+  readonly complex?: boolean;
 }
+
+/** The number of entries in a vector, which is that of the eigenvalues. */
+export const orderOf = ({ rows, complex }: Size): number => (complex ? rows / 2 : rows);
 
 /** Measured on two cores of an EPYC. */
 const CPU = { sparseRate: 12e9, denseRate: 24e9, hostRate: 8e9 };
@@ -81,8 +86,8 @@ export const momentSeconds = (size: Size, columns: number, degree: number): numb
   (degree / 2) * (5 * size.machine.launchSeconds + productSeconds(size, columns));
 
 /** One pass of Gram-Schmidt, on `columns` vectors against a basis. */
-export const projectionSeconds = ({ machine, rows }: Size, columns: number, basis: number): number =>
-  (4 * rows * columns * basis) / machine.denseRate;
+export const projectionSeconds = ({ machine, rows, complex }: Size, columns: number, basis: number): number =>
+  ((complex ? 8 : 4) * rows * columns * basis) / machine.denseRate;
 
 /** One vector in f64 is bound by memory. Its arithmetic runs this many times slower than a wide block's in f32. */
 const VECTOR_SLOWDOWN = { product: 3, projection: 2 };
@@ -106,8 +111,9 @@ export function vectorDegree(size: Size, k: number): number {
 /** The most pairs for which one vector beats a block. Fitted to grids, spin chains and graphs. */
 export const fewPairs = ({ rows, flops }: Size): number => Math.min(64, 12 + flops / rows / 2);
 
-/** A dense symmetric eigenproblem on the host. */
-export const eighSeconds = ({ machine }: Size, order: number): number => (6 * order ** 3) / machine.hostRate;
+/** A dense eigenproblem on the host. A Hermitian one is solved as a symmetric one of twice the order. */
+export const eighSeconds = ({ machine, complex }: Size, order: number): number =>
+  (6 * (complex ? 2 * order : order) ** 3) / machine.hostRate;
 
 /** A pass of subspace iteration: a filter, then Cholesky-QR and Rayleigh-Ritz. */
 export const subspaceSeconds = (size: Size, columns: number, degree: number): number =>

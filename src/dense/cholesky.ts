@@ -1,4 +1,6 @@
+import { embedded, fromEmbedded } from './complex.ts';
 import { address, panel, transposed, withHeap } from './heap.ts';
+import { complexCholesky, isComplexBelow } from './hermitian.ts';
 import type { Dense } from './matrix.ts';
 
 /** Rows finished at a time. Everything outside such a strip is a matrix product. */
@@ -6,6 +8,7 @@ const STRIP = 16;
 
 /** The upper triangular R with A = R^T R, or undefined if A is not positive definite. Reads the lower triangle. */
 export function cholesky(a: Dense): Dense | undefined {
+  if (isComplexBelow(a)) return complexCholesky(a as Required<Dense>);
   const n = a.rows;
   return withHeap(n * n, (heap) => {
     const r = heap.take(n * n).fill(0);
@@ -23,6 +26,8 @@ export function cholesky(a: Dense): Dense | undefined {
 
 /** The inverse of an upper triangular matrix, by back substitution, so that R X is as near the identity as can be. */
 export function invertUpper(upper: Dense): Dense {
+  // A real diagonal leaves the embedding triangular.
+  if (upper.imag) return fromEmbedded(invertUpper(embedded(upper)));
   const n = upper.rows;
   return withHeap(2 * n * n, (heap) => {
     const r = heap.copyOf(upper.data);

@@ -1,8 +1,10 @@
 // The dense symmetric eigenproblem, by the route of LAPACK's dsyevd: scale, reduce to tridiagonal form, divide and
 // conquer, transform back. Errors are a small multiple of the rounding unit times the norm.
+
 import { WebeigsError } from '../errors.ts';
 import { divideAndConquer, iterateQl } from './divide-and-conquer.ts';
 import { address, type Heap, ownHeap, withHeap } from './heap.ts';
+import { fromSymmetricForm, isComplexBelow, symmetricForm } from './hermitian.ts';
 import { applyReflectors, REFLECTOR_BLOCK, tridiagonalise } from './householder.ts';
 import { type Dense, range, zeros } from './matrix.ts';
 import { atOnce, inTurns, type Work } from './work.ts';
@@ -66,8 +68,9 @@ function* decompose(heap: Heap, a: Dense): Work<Eigensystem> {
   return collect(diagonal, q, unit);
 }
 
-/** All eigenpairs of a symmetric matrix. Reads the lower triangle. */
+/** All eigenpairs of a symmetric or Hermitian matrix. Reads the lower triangle. */
 export function eigh(a: Dense): Eigensystem {
+  if (isComplexBelow(a)) return fromSymmetricForm(eigh(symmetricForm(a)));
   return withHeap(room(a.rows, 4), (heap) => atOnce(decompose(heap, a)));
 }
 
@@ -76,6 +79,7 @@ const QUICK_ORDER = 500;
 
 /** `eigh` that lets the event loop turn, and that `signal` can stop. */
 export async function eighInTurns(a: Dense, signal?: AbortSignal): Promise<Eigensystem> {
+  if (isComplexBelow(a)) return fromSymmetricForm(await eighInTurns(symmetricForm(a), signal));
   return a.rows <= QUICK_ORDER ? eigh(a) : inTurns(decompose(ownHeap(room(a.rows, 4)), a), signal);
 }
 

@@ -1,8 +1,8 @@
 import { WebeigsError } from '../errors.ts';
 import { panel, transposed, withHeap } from './heap.ts';
-import type { Dense } from './matrix.ts';
+import { type Dense, imagPart } from './matrix.ts';
 
-function product(a: Dense, transposeA: boolean, b: Dense): Dense {
+function realProduct(a: Dense, transposeA: boolean, b: Dense): Dense {
   const [rows, inner] = transposeA ? [a.cols, a.rows] : [a.rows, a.cols];
   if (inner !== b.rows) {
     throw new WebeigsError(
@@ -19,12 +19,23 @@ function product(a: Dense, transposeA: boolean, b: Dense): Dense {
   });
 }
 
+function product(a: Dense, transposeA: boolean, b: Dense): Dense {
+  const result = realProduct(a, transposeA, b);
+  if (!a.imag && !b.imag) return result;
+  const sign = transposeA ? -1 : 1;
+  const part = (x: Dense | undefined, y: Dense | undefined) => x && y && realProduct(x, transposeA, y).data;
+  const [ofA, ofB] = [a.imag && imagPart(a), b.imag && imagPart(b)];
+  const [both, left, right] = [part(ofA, ofB), part(ofA, b), part(a, ofB)];
+  const data = both ? result.data.map((entry, p) => entry - sign * both[p]) : result.data;
+  return { ...result, data, imag: data.map((_, p) => sign * (left?.[p] ?? 0) + (right?.[p] ?? 0)) };
+}
+
 /** A B. */
 export function multiply(a: Dense, b: Dense): Dense {
   return product(a, false, b);
 }
 
-/** A^T B. */
+/** A^T B, or A^H B for a complex A. */
 export function multiplyTransposed(a: Dense, b: Dense): Dense {
   return product(a, true, b);
 }

@@ -24,12 +24,7 @@ export class Call {
     public placement: Placement,
     private readonly solving: boolean,
   ) {
-    const { copies } = pencil.input;
     this.monitor = new Monitor(request);
-    this.monitor.translate = (converged, wanted) => ({
-      converged: Math.floor(converged / copies),
-      wanted: Math.ceil(wanted / copies),
-    });
   }
 
   /** Runs `body` with the problem set up. All that it holds on a device is freed when that ends, in any way. */

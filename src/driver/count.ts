@@ -58,16 +58,15 @@ export async function count(call: Call, exact?: boolean) {
   if (exact !== false) await call.balance();
   const { session, task } = call;
   const { problem, spectrum, criterion } = task;
-  const { copies, order } = session.input;
+  const { order } = session.input;
   const { interval } = criterion.target as { interval: Range };
   const byInertia = async (maxFlops?: number) => {
     const factoriser = await problem.inertia?.(maxFlops);
     if (!factoriser) return undefined;
     const blur = () => blurOf(task, factoriser.growth);
     const { count, doubt } = await countWithDoubt(factoriser, criterion, interval, closedRange(task, interval), blur);
-    const standardError = Math.ceil(doubt / copies);
     const warnings = doubt > 0 ? [HIDDEN(standardError)] : [];
-    return { count: Math.round(count / copies), standardError, exact: doubt === 0, warnings };
+    return { count, standardError: doubt, exact: doubt === 0, warnings };
   };
   const mayFactorise = exact === undefined && problem.inertia;
   const mustFactorise = exact || !hasPolynomials(problem) || (mayFactorise && problem.rows <= TINY);
@@ -78,8 +77,8 @@ export async function count(call: Call, exact?: boolean) {
   const estimate = await estimateCount(problem, spectrum, openedRange(session, task, interval));
   const settled = mayFactorise && !estimate.resolved && (await byInertia(AFFORDABLE_FLOPS));
   if (settled) return settled;
-  const count = Math.min(order, Math.max(0, Math.round(estimate.count / copies)));
+  const count = Math.min(order, Math.max(0, Math.round(estimate.count)));
   // Biases add to the random error whole, not in quadrature.
-  const standardError = (estimate.sampling + estimate.blur) / copies + Math.abs(count - estimate.count / copies) / 2;
+  const standardError = estimate.sampling + estimate.blur + Math.abs(count - estimate.count) / 2;
   return { count, standardError, exact: false, warnings: estimate.resolved ? [] : [UNRESOLVED] };
 }

@@ -11,7 +11,7 @@ const columnsFor = (rows: number): number => 16 * Math.min(8, Math.ceil(20_000 /
 
 /** Each point has the mean density of the cell around it, which stays finite at the bounds. */
 export async function tabulateDensity({ session, task }: Call, degree: number, count: number) {
-  const [{ scaling, input }, { problem, spectrum }] = [session, task];
+  const [{ scaling }, { problem, spectrum }] = [session, task];
   if (!hasPolynomials(problem)) {
     const remedy = 'count intervals with `countEigenvalues` instead';
     throw new WebeigsError('UNSUPPORTED', `The density of states needs a mass that is far from singular; ${remedy}.`);
@@ -22,7 +22,7 @@ export async function tabulateDensity({ session, task }: Call, degree: number, c
   const [lo, hi] = moments.bounds;
   const step = (hi - lo) / (count - 1);
   const counting = countingFunction(moments);
-  const below = (i: number): number => counting(angleOf([0, count - 1], i)) / input.copies;
+  const below = (i: number): number => counting(angleOf([0, count - 1], i));
   const table = (entry: (i: number) => number): Float64Array =>
     Float64Array.from({ length: count }, (_, i) => entry(i));
   const width = (i: number): number => (i === 0 || i === count - 1 ? step / 2 : step) / scaling.scale;

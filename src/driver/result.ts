@@ -1,8 +1,10 @@
 // From a solver's answer to the caller's result.
+
 import { times } from '../block/operator.ts';
 import type { Block } from '../engine/engine.ts';
 import { scaleRows } from '../problem/scaling.ts';
 import { openDevice, type Session, using } from '../problem/session.ts';
+import { vectorsOf } from '../problem/vectors.ts';
 import { invalid } from '../request/checks.ts';
 import { countName, type Request } from '../request/request.ts';
 import type { EigenResult } from '../request/types.ts';
@@ -82,26 +84,24 @@ export async function resultFrom(call: Call, solution: Solution): Promise<Result
   const { session, request, monitor, provenance } = call;
   const { input, scaling, ws } = session;
   const claims = await claimsOf(call, solution);
-  const { block, converged, completeness, hidden: _, ...real } = claims;
+  const { block, converged, completeness, hidden: _, ...numbers } = claims;
   const stats = monitor.stats(provenance.backend);
   const inPlace = request.output === 'gpu' && ws.engine.backend === 'webgpu';
   const buffer = inPlace ? await toBuffer(session, block) : undefined;
   const vectors = buffer ? new Float64Array(0) : scaleRows(scaling.roots, await ws.download(block), -1);
   // A constraint takes part of each residual away, so there the host could not tell.
   if (ws.engine.backend === 'webgpu' && !buffer && !request.constraints && converged) {
-    (await import('./cross-check.ts')).crossCheck(input, { ...real, vectors }, provenance.adapter);
+    (await import('./cross-check.ts')).crossCheck(input, { ...numbers, vectors }, provenance.adapter);
   }
-  const numbers = input.complex
-    ? (await import('../problem/complex.ts')).complexPairs(input, { ...real, vectors }, request.target)
-    : { ...real, vectors };
   const result = {
     ...numbers,
+    ...vectorsOf(input, vectors),
     ...(buffer && { buffer }),
     rows: input.order,
     converged,
     completeness,
     ...provenance,
-    warnings: [...provenance.warnings, ...warningsOf(call, solution, { ...claims, ...numbers })],
+    warnings: [...provenance.warnings, ...warningsOf(call, solution, claims)],
     method: solution.method,
     stats,
   };

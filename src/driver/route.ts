@@ -203,7 +203,7 @@ async function suitsDense(task: Task): Promise<boolean> {
     if (share < 0.75 * DENSE.share) return false;
   }
   // A density would count a cluster just outside an edge, such as the zeros that [1e-6, 1] is meant to skip.
-  return (await wantedCount(task, inertia ? rows ** 3 / 20 : 0, 128)) >= DENSE.share * rows;
+  return (await wantedCount(task, inertia ? rows ** 3 / 20 : 0, 128)) >= DENSE.share * cost.orderOf(task.problem);
 }
 
 const fills = new WeakMap<object, Fill>();

@@ -132,7 +132,7 @@ async function plan({ session, task, request, monitor }: Call, slicesFor: Stretc
     const clear = Math.min(overlaps[i] || Infinity, overlaps[i + 1] || Infinity) / (CLEARANCE * size);
     // The last slice of a count holds values that are not wanted, which must not set the scale of `tol`.
     const share = stretch.k !== undefined && i === last && i > 0 ? Math.max(0.01, sizes[0] / size) : 1;
-    const expected = Math.max(0, Math.round(count / session.input.copies));
+    const expected = Math.max(0, Math.round(count));
     return { interval: [lo, hi], tol: Math.min(share * tol, Math.max(clear, TIGHTEST)), expected };
   });
   const [smallest, largest] = ['smallest', 'largest'].map((kind) => (asked.kind === kind ? asked.k : undefined));

@@ -1,6 +1,8 @@
 // From a session and a request to the task that a solver is given.
+
 import { toBlock } from '../block/columns.ts';
 import { epsilonOf, lock, type Problem } from '../block/problem.ts';
+import { embedded } from '../dense/complex.ts';
 import { type Dense, tabulate } from '../dense/matrix.ts';
 import type { Range } from '../filters/filter.ts';
 import { isGpuOperator } from '../problem/input.ts';
@@ -15,9 +17,9 @@ import { outside, type Target } from '../spectrum/convergence.ts';
 import { SpectrumEstimate } from '../spectrum/estimate.ts';
 
 /** The target as solvers see it. A session for the largest eigenvalues has negated the matrix. */
-export function scaledTarget({ scaling, input, enclosure }: Session, target: Wanted): Target {
+export function scaledTarget({ scaling, enclosure }: Session, target: Wanted): Target {
   if (target.kind === 'interval') return { kind: 'interval', interval: scaleRange(scaling, target.interval) };
-  const k = target.k * input.copies;
+  const { k } = target;
   if (target.kind !== 'near') return { kind: 'smallest', k };
   return { kind: 'near', centre: Math.min(scaleValue(scaling, target.centre), enclosure?.[1] ?? Infinity), k };
 }
@@ -30,16 +32,19 @@ async function settingsOf(session: Session, request: Request): Promise<Settings>
   if (typeof given === 'function' || isGpuOperator(given)) {
     const { gpuOperatorMap, hostFunctionMap } = await import('../problem/operators.ts');
     const scale = Math.abs(1 / scaling.scale);
-    const conjugation = { roots, powers: [1, 1], order: input.order, scale, signal: problem.signal } as const;
+    const conjugation = { roots, powers: [1, 1], rows: problem.rows, scale, signal: problem.signal } as const;
     preconditioner = isGpuOperator(given)
-      ? await gpuOperatorMap(problem.ws, given, roots && session.upload(diagonalMatrix(roots)))
+      ? await gpuOperatorMap(session.ws, given, roots && session.upload(diagonalMatrix(roots)))
       : hostFunctionMap(problem.ws, '`preconditioner`', given, conjugation);
   }
   const chosen = request.nearNull && (await scaledColumns(session, 'nearNull', request.nearNull));
   const smooth = input.graph && (await import('../problem/null-space.ts')).nullEntries;
   const nearNull = (): Dense => {
     const entries = input.graph && smooth?.(input.graph);
-    return chosen ?? tabulate(problem.rows, 1, (i) => (entries?.[i] ?? 1) * (roots?.[i] ?? 1));
+    const step = input.complex ? 2 : 1;
+    const vectors = chosen ?? tabulate(input.order, 1, (i) => (entries?.[i] ?? 1) * (roots?.[step * i] ?? 1));
+    // Multigrid works on the real form, in which z and iz are two vectors.
+    return input.complex ? embedded(vectors) : vectors;
   };
   return { blockSize, basisSize, degree, damping, preconditioner, nearNull };
 }
@@ -55,16 +60,14 @@ async function withFiniteDimension(problem: Problem, k = 0): Promise<Problem> {
 }
 
 export async function taskOf(session: Session, request: Request, reporter: Reporter): Promise<Task> {
-  const { scaling, enclosure, input } = session;
+  const { scaling, enclosure } = session;
   const { constraints, bounds, target: asked } = request;
   let problem = await withFiniteDimension(session.problem, asked.k);
   if (constraints)
     problem = await (await import('../problem/constraints.ts')).constrained({ ...session, problem }, constraints);
-  if (asked.k && asked.k * input.copies > problem.dimension) {
+  if (asked.k && asked.k > problem.dimension) {
     const kind = constraints ? 'eigenvalues within the constraints' : 'finite eigenvalues';
-    throw invalid(
-      `\`${countName(asked)}\` is ${asked.k}, but the number of ${kind} is only ${problem.dimension / input.copies}.`,
-    );
+    throw invalid(`\`${countName(asked)}\` is ${asked.k}, but the number of ${kind} is only ${problem.dimension}.`);
   }
   const target = scaledTarget(session, asked);
   const focus: Range | undefined =
@@ -74,8 +77,7 @@ export async function taskOf(session: Session, request: Request, reporter: Repor
     problem,
     criterion: {
       target,
-      // Forming complex vectors mixes the real ones of an eigenvalue, and with them their residuals.
-      tol: request.tol / input.copies ** 2,
+      tol: request.tol,
       origin: scaleValue(scaling, 0),
       rounding: epsilonOf(problem) * session.norm,
       grading: problem.grading?.ratio,

@@ -33,6 +33,8 @@ export interface Counters {
  */
 export abstract class Workspace {
   abstract readonly engine: Engine;
+  /** Present if this one takes its columns for complex: the same workspace, to which they are real. */
+  declare readonly real?: Workspace;
   readonly counters: Counters = { readbacks: 0, bytesRead: 0, peakBytes: 0, waitSeconds: 0 };
   private readonly scopes: Set<Resource>[] = [new Set()];
 

@@ -65,7 +65,7 @@ export async function balanced({ input, rows }: Pencil, request: Request): Promi
   const [stiffnesses, masses] = [diagonalOf(matrix), diagonalOf(mass)];
   const ratios = stiffnesses.map((stiffness, i) => stiffness / masses[i]).filter((_, i) => masses[i] > 0);
   const farthest = ratios.reduce((max, ratio) => Math.max(max, ratio), 0);
-  let reach = reachOf(ratios, target.k ? { ...target, k: target.k * input.copies } : target);
+  let reach = reachOf(ratios, target.k ? { ...target, k: (target.k * rows) / input.order } : target);
   if (!(farthest > FAR_BEYOND * reach) || estimateFill(matrix).flops > MAX_FLOPS) return;
 
   // A longer reach leaves their mass to rows that turn out to need it.

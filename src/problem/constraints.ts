@@ -54,7 +54,7 @@ async function excluding(session: Session, vectors: GivenVectors): Promise<Probl
     return (await relativeSize(problem, leak, excluded)) < INVARIANT;
   });
   const constraint: Constraint = { project: (x) => deflate(problem, x, excluded), projectDual, excluded, invariant };
-  const flops = problem.flops + 4 * rows * widthOf(excluded);
+  const flops = problem.flops + (problem.complex ? 8 : 4) * rows * widthOf(excluded);
   return { ...problem, constraint, flops, inertia: undefined, dimension: problem.dimension - widthOf(excluded) };
 }
 
@@ -63,7 +63,7 @@ async function projecting({ problem, scaling, input }: Session, projector: Block
   if (!hasPolynomials(problem)) {
     throw new WebeigsError('UNSUPPORTED', 'With a singular mass, give `constraints` as vectors, not as a projector.');
   }
-  const conjugation = { roots: scaling.roots, powers: [-1, 1], order: input.order, scale: 1, signal } as const;
+  const conjugation = { roots: scaling.roots, powers: [-1, 1], rows: problem.rows, scale: 1, signal } as const;
   const map = hostFunctionMap(ws, '`constraints`', projector, conjugation);
   const project = (x: Block): Promise<void> => map(x, x);
   const tolerance = precision === 'double' ? 1e-8 : 1e-4;

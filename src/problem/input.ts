@@ -1,4 +1,4 @@
-// From what the caller gave to a real symmetric problem.
+// From what the caller gave to a checked problem.
 import { availableThreads } from '#host/threads';
 import { WebeigsError } from '../errors.ts';
 import { checkWhole, invalid } from '../request/checks.ts';
@@ -13,13 +13,13 @@ import { startWorkers } from '../threads/pool.ts';
 
 export type Operand = MatrixInput | HostOperator | GpuOperator;
 
-/** A checked problem. A complex one is held as the real one of twice its order. */
+/** A checked problem. The host holds a complex one in its real form, with two rows for each of the caller's. */
 export interface Input {
   /** The order of the caller's matrix. */
   readonly order: number;
   readonly complex: boolean;
-  /** How often the real problem has each of the caller's eigenvalues. */
-  readonly copies: 1 | 2;
+  /** A complex `matrix` as it was given, which an engine multiplies by faster. */
+  readonly hermitian?: CsrMatrix;
   /** One of these two is present. */
   readonly matrix?: CsrMatrix;
   readonly operator?: HostOperator | GpuOperator;
@@ -62,15 +62,13 @@ async function toInput(operand: Operand, options: ProblemOptions): Promise<Input
     if (!given) throw invalid('`laplacian` needs a matrix of edge weights, not an operator.');
     const graph = { weights: given, normalized: options.laplacian === 'normalized' };
     if (!mass?.imag)
-      return { order, complex: false, copies: 1, matrix: laplacian(given, options.laplacian), mass, graph, warnings };
+      return { order, complex: false, matrix: laplacian(given, options.laplacian), mass, graph, warnings };
   }
-  if (!given?.imag && !mass?.imag)
-    return { order, complex: false, copies: 1, matrix: given, scan, operator, mass, warnings };
+  if (!given?.imag && !mass?.imag) return { order, complex: false, matrix: given, scan, operator, mass, warnings };
   if (!given || options.laplacian) {
     throw new WebeigsError('UNSUPPORTED', 'A complex mass matrix needs a plain matrix beside it; form that first.');
   }
-  const { realEmbedding } = await import('../sparse/complex.ts');
-  return { order, complex: true, copies: 2, matrix: realEmbedding(given), mass: mass && realEmbedding(mass), warnings };
+  return { ...(await import('./complex.ts')).realForm(given, scan, mass), order, complex: true, warnings };
 }
 
 /** Refuses constraints of which a part would be ignored, and warns of those that may lack one. */

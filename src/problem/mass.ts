@@ -106,7 +106,11 @@ export async function withMass(base: Problem, pencil: Pencil, upload: Upload): P
     const mask = (): Operator => upload(diagonalMatrix(diagonalOf(matrix).map((entry) => Number(entry > LEAST_NOISE))));
     const purge = factor ? purgeBySolves(base, factor, noise) : rank < rows ? purgeByMask(base, mask()) : undefined;
     const singular = { norm: normBound(matrix), noise };
-    return { ...base, mass: { matrix: operator, lowest: 0, singular, purge }, dimension: rank };
+    return {
+      ...base,
+      mass: { matrix: operator, lowest: 0, singular, purge },
+      dimension: base.complex ? Math.ceil(rank / 2) : rank,
+    };
   }
 
   const domain: Range = [bounds[0], Math.max(bounds[1], 1.001 * bounds[0])];

@@ -17,8 +17,7 @@ export interface Conjugation {
   readonly roots?: Float64Array;
   readonly powers: readonly [1 | -1, 1 | -1];
   readonly scale?: number;
-  /** The length of the caller's vectors. A complex one is two of those. */
-  readonly order: number;
+  readonly rows: number;
   /** Ends the wait for an async f. */
   readonly signal?: AbortSignal;
 }
@@ -30,10 +29,10 @@ async function callOnHost(
   data: Float64Array,
   conjugation: Conjugation,
 ): Promise<void> {
-  const { roots, powers, order, signal, scale = 1 } = conjugation;
+  const { roots, powers, rows, signal, scale = 1 } = conjugation;
   const image = new Float64Array(data.length);
   const returned: unknown = await unlessAborted(
-    apply(scaleRows(roots, data, powers[0]), image, data.length / order),
+    apply(scaleRows(roots, data, powers[0]), image, data.length / rows),
     signal,
   );
   if (returned !== image && (returned as ArrayLike<number>)?.length === data.length && !image.some(Boolean)) {
@@ -52,7 +51,9 @@ async function callOnHost(
 }
 
 export function hostFunctionMap(ws: Workspace, name: string, apply: BlockFunction, conjugation: Conjugation): BlockMap {
-  return hostMap(ws, (data) => callOnHost(name, apply, data, conjugation));
+  return hostMap(ws, async (data) =>
+    callOnHost(name, ws.real ? (await import('./complex.ts')).onEachPart(apply) : apply, data, conjugation),
+  );
 }
 
 /** The caller's dispatches, between the two applications of `around` if there is one. They see single precision. */
@@ -122,7 +123,7 @@ export async function scaleOperator({ ws, upload }: Device, { input, rows, scali
     });
     scaled = (scale) => (from, to) => map(from, to).then(() => ws.combine(to, scale, to, 0));
   } else {
-    const conjugation = { roots, powers: [-1, -1], order: rows, signal } as const;
+    const conjugation = { roots, powers: [-1, -1], rows, signal } as const;
     const apply = operator.apply.bind(operator);
     await callOnHost('The operator', apply, y, conjugation);
     scaled = (scale) => hostFunctionMap(ws, 'The operator', apply, { ...conjugation, scale });

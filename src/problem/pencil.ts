@@ -1,6 +1,8 @@
 // The caller's matrices, scaled on the host. One call may put them on several engines in turn.
+
 import type { Factoriser, HostPencil } from '../block/factoriser.ts';
 import type { Within } from '../block/problem.ts';
+import type { HostMatrix } from '../engine/engine.ts';
 import { WebeigsError } from '../errors.ts';
 import { clip, type Range } from '../filters/filter.ts';
 import type { CsrMatrix } from '../sparse/csr.ts';
@@ -42,7 +44,7 @@ function gradingOf({ sizes, sizeRange: [least, largest] }: Scan): Pencil['gradin
 
 /** With `negate`, the largest eigenvalues become the smallest. The mass is scaled to a unit diagonal, unless it is given scaled. */
 export function pencilOf(input: Input, negate = false, scaledMass = input.mass && scaleMass(input.mass)): Pencil {
-  const rows = input.order * input.copies;
+  const rows = input.matrix?.rows ?? input.order;
   const sign = negate ? -1 : 1;
   const { roots, mass } = scaledMass ?? {};
   if (!input.matrix) return { input, rows, mass, scaling: { shift: 0, scale: sign, roots } };
@@ -71,4 +73,9 @@ export function factorsOf(pencil: Pencil, host: HostPencil, signal?: AbortSignal
     const made = pencil.factoriser;
     return made && (maxFlops === Infinity || (made.analysis.flops <= maxFlops && made.fits)) ? made : undefined;
   };
+}
+
+/** K as an engine should have it: complex, if it is and scaling has left its entries alone. */
+export function formToUpload({ matrix, hermitian }: Input, scaled: CsrMatrix): HostMatrix {
+  return { ...((scaled === matrix && hermitian) || scaled), knownSymmetric: true };
 }

@@ -11,7 +11,7 @@ import type { RunOptions } from '../request/types.ts';
 import { diagonalMatrix } from '../sparse/csr.ts';
 import { leaseEngine } from './engines.ts';
 import { type Input, isGpuOperator } from './input.ts';
-import { factorsOf, type Pencil } from './pencil.ts';
+import { factorsOf, formToUpload, type Pencil } from './pencil.ts';
 import { type Scaling, scaleFor } from './scaling.ts';
 
 /** A workspace on a borrowed engine. */
@@ -62,21 +62,25 @@ export async function using<D extends Device, T>(device: D, body: (device: D) =>
 }
 
 async function setUp(device: Device, pencil: Pencil, meter: Meter, signal?: AbortSignal): Promise<Session> {
-  const { ws, machine, upload } = device;
+  const { machine, upload } = device;
   const { input, rows, matrix, mass, discs, grading } = pencil;
+  const { order, complex } = input;
+  const ws = complex
+    ? new (await import('../block/complex-workspace.ts')).ComplexWorkspace(device.ws, [order])
+    : device.ws;
   const { scaling, operator, norm, noisy } =
     matrix && discs
       ? {
           ...pencil,
           noisy: false,
-          operator: upload({ ...matrix, knownSymmetric: true }, pencil.scaling.scale),
+          operator: upload(formToUpload(input, matrix), pencil.scaling.scale),
           norm: Math.max(-discs[0], discs[1]),
         }
       : await (await import('./operators.ts')).scaleOperator(device, pencil, signal);
   const { roots, scale } = scaling;
   const nonzeros = Math.max(matrix?.data.length ?? 0, mass?.matrix.data.length ?? 0);
   const plain: Problem = {
-    ...{ ws, machine, meter, signal, rows, dimension: rows, locked: [] },
+    ...{ ws, machine, meter, signal, rows, complex, dimension: order, locked: [] },
     precision: (await ws.engine.supportsDouble(nonzeros)) && !isGpuOperator(input.operator) ? 'double' : 'single',
     flops: matrix ? productFlops(rows, matrix.data.length) : callbackFlops(rows),
     matrix: meter.counted(operator),
@@ -90,7 +94,8 @@ async function setUp(device: Device, pencil: Pencil, meter: Meter, signal?: Abor
     matrix,
     scale,
     mass: mass?.matrix,
-    singularMass: problem.dimension < rows,
+    singularMass: problem.dimension < order,
+    complex,
     massNoise: problem.mass?.singular?.noise,
     graded: grading !== undefined,
     threads: machine.threads,

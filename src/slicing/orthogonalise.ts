@@ -1,23 +1,23 @@
 // Vectors of two slices overlap by up to their residuals over the gap between them. One Gram-Schmidt step removes that.
+
 import { toBlock } from '../block/columns.ts';
 import { deflate } from '../block/problem.ts';
 import { measure } from '../block/residuals.ts';
-import { type Dense, submatrix } from '../dense/matrix.ts';
+import { interleaved } from '../dense/complex.ts';
+import type { Dense } from '../dense/matrix.ts';
 import { Call } from '../driver/call.ts';
 import { addStats } from '../driver/monitor.ts';
 import type { Result } from '../driver/result.ts';
 import type { Input } from '../problem/input.ts';
 import { scaleRows, scaleValue } from '../problem/scaling.ts';
 import type { Session } from '../problem/session.ts';
+import { vectorsOf } from '../problem/vectors.ts';
 import type { Request } from '../request/request.ts';
 import { largestOf } from './join.ts';
 
-/** The vectors in the solvers' coordinates. A complex z gives two columns, and all the z come before all the iz. */
-async function columnsOf({ scaling }: Session, { rows, values, vectors, vectorsImag }: Result): Promise<Dense> {
-  const real = { rows, cols: values.length, data: vectors };
-  const columns = vectorsImag
-    ? (await import('../problem/complex.ts')).embedColumns(real, { ...real, data: vectorsImag })
-    : { ...real, data: scaling.roots ? vectors.slice() : vectors };
+/** The vectors in the solvers' coordinates. */
+function columnsOf({ scaling }: Session, { rows, values, vectors, vectorsImag: imag }: Result): Dense {
+  const columns = interleaved({ rows, cols: values.length, data: scaling.roots ? vectors.slice() : vectors, imag });
   scaleRows(scaling.roots, columns.data, 1);
   return columns;
 }
@@ -34,11 +34,10 @@ export function orthogonalised(
     const { scaling } = session;
     monitor.choose(slice.method);
     monitor.enter('refining');
-    const { rows, ws } = problem;
-    const cols = slice.values.length;
-    const x = toBlock(problem, { rows, cols, data: (await columnsOf(session, slice)).data.subarray(0, rows * cols) });
+    const { ws } = problem;
+    const x = toBlock(problem, columnsOf(session, slice));
     for (const other of earlier) {
-      await ws.scope(async () => deflate(problem, x, toBlock(problem, await columnsOf(session, other))));
+      await ws.scope(async () => deflate(problem, x, toBlock(problem, columnsOf(session, other))));
     }
     const values = slice.values.map((value) => scaleValue(scaling, value));
     const residuals = (await measure(problem, x, values)).reported.map((residual) => residual / scaling.scale);
@@ -49,8 +48,6 @@ export function orthogonalised(
     const allowed = largestOf(slice.residuals) > promised ? 2 * largestOf(slice.residuals) : promised;
     if (problem.precision === 'single' || largestOf(residuals) > allowed) return { ...slice, stats };
     const data = scaleRows(scaling.roots, await ws.download(x), -1);
-    if (!input.complex) return { ...slice, stats, residuals, vectors: data };
-    const part = (top: number): Float64Array => submatrix({ rows, cols, data }, top, 0, input.order, cols).data;
-    return { ...slice, stats, residuals, vectors: part(0), vectorsImag: part(input.order) };
+    return { ...slice, stats, residuals, ...vectorsOf(input, data) };
   });
 }

@@ -8,7 +8,7 @@ import { WebeigsError } from '../errors.ts';
 import type { Range } from '../filters/filter.ts';
 import { leaseEngine } from '../problem/engines.ts';
 import type { Input } from '../problem/input.ts';
-import { pencilOf } from '../problem/pencil.ts';
+import { formToUpload, pencilOf } from '../problem/pencil.ts';
 import type { Request } from '../request/request.ts';
 import type { EigenResult, Progress } from '../request/types.ts';
 import { allocateVectors, joinShares, Seams } from './join.ts';
@@ -31,7 +31,7 @@ export async function holdUpload(input: Input, request: Request): Promise<() => 
   try {
     const held =
       matrix && matrix === input.matrix
-        ? lease.uploads.acquire({ ...matrix, knownSymmetric: true }, scaling.scale, true)
+        ? lease.uploads.acquire(formToUpload(input, matrix), scaling.scale, true)
         : undefined;
     return () => {
       held?.release();

@@ -1,8 +1,8 @@
 // What every solver is given and what it returns.
 import type { BlockMap, Operator } from '../block/operator.ts';
-import type { Problem } from '../block/problem.ts';
+import { operatorOf, type Problem } from '../block/problem.ts';
 import type { Pairs } from '../block/residuals.ts';
-import { fewPairs, vectorProjectionSeconds } from '../cost/model.ts';
+import { fewPairs, vectorProjectionSeconds, vectorStepSeconds } from '../cost/model.ts';
 import type { Dense } from '../dense/matrix.ts';
 import type { Block, Precision } from '../engine/engine.ts';
 import type { Range } from '../filters/filter.ts';
@@ -73,6 +73,12 @@ export interface Transform {
   at(value: number): number;
   /** The interval's image is all that lies on the `side` of each of these: above it for 1, below it for -1. */
   readonly edges: readonly { readonly value: number; readonly side: number }[];
+}
+
+/** The operator itself, for an interval at the bottom of the spectrum. */
+export function directTransform({ problem }: Task, [, edge]: Range): Transform {
+  const edges = [{ value: edge, side: -1 }];
+  return { operator: operatorOf(problem), seconds: vectorStepSeconds(problem), at: (value) => value, edges };
 }
 
 /** Whether a step of so many seconds costs enough that a certificate should deflate guard vectors in each. */

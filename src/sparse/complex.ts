@@ -1,48 +1,31 @@
 import type { CsrMatrix } from './csr.ts';
-import { Triplets, trimmed } from './triplets.ts';
+import { trimmed } from './triplets.ts';
 
 /**
- * The real matrix [A, -B; B, A] of A + iB. It is symmetric if that is Hermitian, and has each of its eigenvalues
- * twice: an eigenvector x + iy gives [x; y] and [-y; x].
+ * The real matrix in which each entry a + ib has become the block [a, -b; b, a]. It acts on the real vector
+ * (re, im, re, im, ...) as the complex one does. If that is Hermitian this is symmetric, and has each eigenvalue twice.
+ * Zeros are left out unless the blocks are to be `whole`.
  */
-export function realEmbedding({ rows, cols, indptr, indices, data, imag }: CsrMatrix): CsrMatrix {
-  const entries = new Triplets(2 * rows, 2 * cols);
-  for (let i = 0; i < rows; i++) {
-    for (let p = indptr[i]; p < indptr[i + 1]; p++) {
-      const j = indices[p];
-      if (data[p] !== 0) {
-        entries.add(i, j, data[p]);
-        entries.add(rows + i, cols + j, data[p]);
-      }
-      if (imag?.[p]) {
-        entries.add(i, cols + j, -imag[p]);
-        entries.add(rows + i, j, imag[p]);
-      }
-    }
-  }
-  return entries.toCsr();
-}
-
-/**
- * The same with real and imaginary parts interleaved: entry a + ib becomes the block [a, -b; b, a], and a complex
- * vector is the real one (re, im, re, im, ...).
- */
-export function interleavedEmbedding({ rows, cols, indptr, indices, data, imag }: CsrMatrix): CsrMatrix {
+export function interleavedEmbedding(matrix: CsrMatrix, whole = false): CsrMatrix {
+  const { rows, cols, indptr } = matrix;
   const most = 4 * indptr[rows];
   const real = { indptr: new Int32Array(2 * rows + 1), indices: new Int32Array(most), data: new Float64Array(most) };
-  let stored = 0;
-  function add(column: number, value: number): void {
-    if (value === 0) return;
-    real.indices[stored] = column;
-    real.data[stored++] = value;
-  }
-  for (let row = 0; row < 2 * rows; row++) {
-    for (let p = indptr[row >> 1]; p < indptr[(row >> 1) + 1]; p++) {
-      const [a, b] = [data[p], imag ? imag[p] : 0];
-      add(2 * indices[p], row & 1 ? b : a);
-      add(2 * indices[p] + 1, row & 1 ? a : -b);
-    }
-    real.indptr[row + 1] = stored;
-  }
+  for (let row = 0; row < 2 * rows; row++) real.indptr[row + 1] = embedRow(matrix, row, whole, real);
   return trimmed({ rows: 2 * rows, cols: 2 * cols, ...real });
+}
+
+/** Appends a row of the embedding, and gives where it ends. */
+function embedRow(matrix: CsrMatrix, row: number, whole: boolean, real: Omit<CsrMatrix, 'rows' | 'cols'>): number {
+  const { indptr, indices, data, imag } = matrix;
+  let stored = real.indptr[row];
+  for (let p = indptr[row >> 1], end = indptr[(row >> 1) + 1]; p < end; p++) {
+    const b = imag ? imag[p] : 0;
+    real.indices[stored] = 2 * indices[p];
+    real.data[stored] = row & 1 ? b : data[p];
+    if (whole || real.data[stored] !== 0) stored++;
+    real.indices[stored] = 2 * indices[p] + 1;
+    real.data[stored] = row & 1 ? data[p] : -b;
+    if (whole || real.data[stored] !== 0) stored++;
+  }
+  return stored;
 }

@@ -1,7 +1,9 @@
 // The kernel polynomial method: Chebyshev moments of random vectors give the density of states, and counts.
+
 import { pick, randomBlock } from '../block/columns.ts';
 import { Overflow } from '../block/orthonormalise.ts';
 import { operatorOf, type Problem } from '../block/problem.ts';
+import { orderOf } from '../cost/model.ts';
 import type { Block, Small } from '../engine/engine.ts';
 import { dampingFactors } from '../filters/damping.ts';
 import { angleOf, type Range } from '../filters/filter.ts';
@@ -17,7 +19,7 @@ const BATCH = 256;
 
 /** The moments of `columns` fresh random vectors, up to `degree` or one more. */
 export function chebyshevMoments(problem: Problem, bounds: Range, degree: number, columns: number): Promise<Moments> {
-  const { ws, rows } = problem;
+  const [{ ws }, order] = [problem, orderOf(problem)];
   const operator = operatorOf(problem);
   const [lo, hi] = bounds;
   // For a symmetric operator T_2j = 2 T_j^2 - T_0 and T_2j+1 = 2 T_j+1 T_j - T_1 halve the products.
@@ -50,7 +52,7 @@ export function chebyshevMoments(problem: Problem, bounds: Range, degree: number
         throw new Overflow('The Chebyshev moments grew without bound.');
       }
     }
-    return { bounds, samples: samples.map((sample) => sample.map((moment, c) => (rows * moment) / lengths.data[c])) };
+    return { bounds, samples: samples.map((sample) => sample.map((moment, c) => (order * moment) / lengths.data[c])) };
   });
 }
 

@@ -1,8 +1,10 @@
 // A rectangular matrix on the device, less the singular triplets that have been found.
+
 import { randomBlock } from '../block/columns.ts';
 import { mapOperator, type Operator } from '../block/operator.ts';
 import { orthonormalise } from '../block/orthonormalise.ts';
 import { deflate, lock, type Problem, precisionOf } from '../block/problem.ts';
+import { orderOf } from '../cost/model.ts';
 import { range } from '../dense/matrix.ts';
 import { type Block, type Precision, widthOf } from '../engine/engine.ts';
 import type { Workspace } from '../engine/workspace.ts';
@@ -23,11 +25,18 @@ export class Deflation {
   private readonly width: number;
 
   constructor(
-    base: Pick<Problem, 'ws' | 'machine' | 'meter' | 'flops'>,
+    base: Pick<Problem, 'ws' | 'machine' | 'meter' | 'flops' | 'complex'>,
     sides: Record<Side, { rows: number; matrix: Operator }>,
   ) {
     const space = ({ rows, matrix }: (typeof sides)[Side]): Problem => {
-      return { ...base, rows, dimension: rows, precision: 'double', matrix: base.meter.counted(matrix), locked: [] };
+      return {
+        ...base,
+        rows,
+        dimension: orderOf({ ...base, rows }),
+        precision: 'double',
+        matrix: base.meter.counted(matrix),
+        locked: [],
+      };
     };
     this.ws = base.ws;
     this.spaces = { left: space(sides.left), right: space(sides.right) };
@@ -96,7 +105,7 @@ export class Deflation {
       }
     });
     const { right } = this.spaces;
-    return { ...right, matrix, dimension: right.rows, locked: [] };
+    return { ...right, matrix, dimension: orderOf(right), locked: [] };
   }
 
   /** Locks a block of one side, which it takes over, once it is orthonormal and orthogonal to those before it. */

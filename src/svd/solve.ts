@@ -1,9 +1,11 @@
 // A singular value problem set up on an engine, and its triplets measured and brought back.
 
 import { pick } from '../block/columns.ts';
+import { ComplexWorkspace } from '../block/complex-workspace.ts';
 import { RESIDUAL_GAIN } from '../block/residuals.ts';
 import { productFlops } from '../cost/model.ts';
-import { range } from '../dense/matrix.ts';
+import { separated } from '../dense/complex.ts';
+import { largestEntry, range } from '../dense/matrix.ts';
 import { Monitor } from '../driver/monitor.ts';
 import { chooseEngineForDouble } from '../driver/route.ts';
 import type { Block } from '../engine/engine.ts';
@@ -13,7 +15,6 @@ import { openDevice, using } from '../problem/session.ts';
 import type { Request } from '../request/request.ts';
 import { weakestOf } from '../slicing/join.ts';
 import { transposeSparse } from '../sparse/algebra.ts';
-import { realEmbedding } from '../sparse/complex.ts';
 import type { CsrMatrix } from '../sparse/csr.ts';
 import { Deflation, type Side } from './deflation.ts';
 import { type SvdCall, type Sweep, solveStages } from './stages.ts';
@@ -23,12 +24,11 @@ interface Triplets extends Record<Side, Block> {
   readonly residuals: Float64Array;
 }
 
-/** The locked triplets, with values and residuals from the matrix itself. Of a complex pair z, iz only z is kept. */
-async function measureTriplets(deflation: Deflation, copies: number): Promise<Triplets> {
-  const { ws, spaces, found } = deflation;
-  const kept = range(0, found / copies).map((j) => copies * j);
+/** The locked triplets, with values and residuals from the matrix itself. */
+async function measureTriplets(deflation: Deflation): Promise<Triplets> {
+  const { ws, spaces } = deflation;
   const [left, right] = [spaces.left, spaces.right].map(({ locked }) => {
-    const vectors = deflation.regrouped(locked, 'double', kept);
+    const vectors = deflation.regrouped(locked);
     ws.free(locked);
     return vectors;
   });
@@ -60,11 +60,10 @@ function warningsOf(stages: readonly Sweep[], reached: number, tol: number): str
 /** Solves with the right vectors on the shorter side, which is where the eigenproblem is. */
 async function solveOn(deflation: Deflation, a: CsrMatrix, call: SvdCall, scale: number) {
   const { ws } = deflation;
-  const { complex, request, monitor } = call;
-  const copies = complex ? 2 : 1;
-  const largest = call.k / copies;
+  const { k: largest, request, monitor } = call;
+  const { complex } = deflation.spaces.right;
   const stages = await solveStages(deflation, call);
-  const triplets = await measureTriplets(deflation, copies);
+  const triplets = await measureTriplets(deflation);
   const method = stages[0].method ?? 'dense';
   monitor.choose(method);
   const stats = monitor.stats();
@@ -74,9 +73,8 @@ async function solveOn(deflation: Deflation, a: CsrMatrix, call: SvdCall, scale:
   );
   const download = async (block: Block): Promise<Float64Array[]> => {
     const data = await ws.scope(() => ws.download(pick(ws, block, order)));
-    return complex
-      ? (await import('../problem/complex.ts')).splitParts({ rows: block[0].rows, cols: largest, data })
-      : [data];
+    const parts = complex && separated({ rows: block[0].rows, cols: largest, data });
+    return parts ? [parts.data, parts.imag] : [data];
   };
   const sides = [await download(triplets.left), await download(triplets.right)];
   const [[left, leftImag], [right, rightImag]] = a.rows < a.cols ? sides.reverse() : sides;
@@ -102,22 +100,29 @@ async function solveOn(deflation: Deflation, a: CsrMatrix, call: SvdCall, scale:
   };
 }
 
+function adjointOf(a: CsrMatrix): CsrMatrix {
+  const transposed = transposeSparse(a);
+  return transposed.imag ? { ...transposed, imag: transposed.imag.map((entry) => -entry) } : transposed;
+}
+
 export async function solveSvd(a: CsrMatrix, request: Request) {
-  const real = a.imag ? realEmbedding(a) : a;
-  const { engine, warnings } = await chooseEngineForDouble(real, request);
-  return using(await openDevice({ ...request, ...engine }), async ({ ws, machine, upload }) => {
+  const complex = a.imag !== undefined;
+  const parts = complex ? 2 : 1;
+  const size = { ...a, rows: parts * a.rows, cols: parts * a.cols };
+  const { engine, warnings } = await chooseEngineForDouble(size, request);
+  return using(await openDevice({ ...request, ...engine }), async ({ ws: real, machine, upload }) => {
     const monitor = new Monitor(request);
-    monitor.attach(ws);
-    const [tall, wide] = a.rows < a.cols ? [transposeSparse(real), real] : [real, transposeSparse(real)];
-    const scale = scaleFor(real.data.reduce((max, entry) => Math.max(max, Math.abs(entry)), 0));
-    const side = (matrix: CsrMatrix) => ({ rows: matrix.rows, matrix: upload(matrix, scale) });
-    const flops = productFlops(real.rows + real.cols, 2 * real.data.length);
+    monitor.attach(real);
+    const ws = complex ? new ComplexWorkspace(real, [a.rows, a.cols]) : real;
+    const [tall, wide] = a.rows < a.cols ? [adjointOf(a), a] : [a, adjointOf(a)];
+    const scale = scaleFor(largestEntry(a));
+    const side = (matrix: CsrMatrix) => ({ rows: parts * matrix.rows, matrix: upload(matrix, scale) });
+    const flops = productFlops(size.rows + size.cols, 2 * parts ** 2 * a.data.length);
     const deflation = new Deflation(
-      { ws, machine, meter: monitor.meter, flops },
+      { ws, machine, meter: monitor.meter, flops, complex },
       { left: side(tall), right: side(wide) },
     );
-    const k = (request.target.k as number) * (a.imag ? 2 : 1);
-    const found = await solveOn(deflation, a, { k, complex: a.imag !== undefined, request, monitor, upload }, scale);
+    const found = await solveOn(deflation, a, { k: request.target.k as number, request, monitor }, scale);
     return { ...found, warnings: [...warnings, ...found.warnings] };
   });
 }

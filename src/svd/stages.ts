@@ -1,31 +1,24 @@
 // Singular triplets as eigenpairs of A^T A, which is applied and never formed. Squaring would lose the small values,
 // so they are found in stages: each takes those within a factor of the largest that is left, and deflates them from A.
-import { padded, pick, randomBlock, toBlock } from '../block/columns.ts';
+import { padded, pick, randomBlock } from '../block/columns.ts';
 import { times } from '../block/operator.ts';
 import { epsilonOf, type Problem } from '../block/problem.ts';
 import { rayleighRitz } from '../block/rayleigh-ritz.ts';
-import { range } from '../dense/matrix.ts';
 import type { Monitor } from '../driver/monitor.ts';
 import { chooseMethod } from '../driver/route.ts';
-import { follow, type Solution } from '../driver/solve.ts';
-import { type Block, widthOf } from '../engine/engine.ts';
+import { follow } from '../driver/solve.ts';
+import { widthOf } from '../engine/engine.ts';
 import { scaleFor } from '../problem/scaling.ts';
-import type { Device } from '../problem/session.ts';
 import type { Request } from '../request/request.ts';
 import type { Completeness, Method } from '../request/types.ts';
 import { type Status, suitsOneVector, type Task } from '../solvers/task.ts';
-import { realEmbedding } from '../sparse/complex.ts';
-import { diagonalMatrix } from '../sparse/csr.ts';
 import { SpectrumEstimate } from '../spectrum/estimate.ts';
 import type { Deflation, Side } from './deflation.ts';
 
-/** The matrix of a complex request is its real embedding, which has each triplet twice. `k` counts both. */
 export interface SvdCall {
   readonly k: number;
-  readonly complex: boolean;
   readonly request: Request;
   readonly monitor: Monitor;
-  readonly upload: Device['upload'];
 }
 
 export interface Sweep {
@@ -42,9 +35,9 @@ const NOISE = 1e-10;
 
 /** Lower bounds on the `count` largest singular values of a normal problem, descending, from two block power steps. */
 function lowerBounds(problem: Problem, count: number): Promise<Float64Array> {
-  const { ws, matrix, rows } = problem;
+  const { ws, matrix, dimension } = problem;
   return ws.scope(async () => {
-    const random = randomBlock(problem, Math.min(rows, count + GUARDS), 'double');
+    const random = randomBlock(problem, Math.min(dimension, count + GUARDS), 'double');
     const once = await times(ws, matrix, random);
     ws.free(random);
     const twice = await times(ws, matrix, once);
@@ -56,62 +49,27 @@ function lowerBounds(problem: Problem, count: number): Promise<Float64Array> {
   });
 }
 
-/**
- * Each column z followed by iz, for a complex call. In this order Gram-Schmidt on the embedding is Gram-Schmidt in
- * complex arithmetic.
- */
-async function paired({ ws, rows }: Problem, { complex, upload }: SvdCall, z: Block): Promise<Block> {
-  if (!complex) return z;
-  const ones = new Float64Array(rows / 2).fill(1);
-  const i = upload(realEmbedding({ ...diagonalMatrix(new Float64Array(rows / 2)), imag: ones }));
-  const iz = await times(ws, i, z);
-  const order = range(0, 2 * widthOf(z)).map((j) => (j >> 1) + (j % 2) * widthOf(z));
-  const both = pick(ws, [...z, ...iz], order);
-  ws.free(z, iz);
-  return both;
-}
-
-/** The right vectors in a stage's answer of `count`. Those of a complex request are half as many. */
-async function rightVectors(task: Task, answer: Solution, count: number, complex: boolean): Promise<Block> {
-  const { pairs, convergence } = answer;
-  const { problem } = task;
-  const { ws, rows } = problem;
-  const vectors = padded(problem, pick(ws, pairs.vectors, convergence.wanted.slice(0, count)), count, 'double');
-  if (!complex) return vectors;
-  const { complexBasis } = await import('../problem/complex.ts');
-  const [values, errors] = [pairs.values, pairs.residuals].map((list) => convergence.wanted.map((j) => list[j]));
-  const candidates = {
-    vectors: { rows, cols: count, data: await ws.download(vectors) },
-    preference: range(0, count),
-    sameValue: (i: number, j: number) =>
-      Math.abs(values[i] - values[j]) <= errors[i] + errors[j] + 8 * task.criterion.rounding,
-  };
-  return padded(problem, toBlock(problem, complexBasis(candidates, undefined, count / 2).vectors), count / 2, 'double');
-}
-
 /** Finds and locks the triplets near `size`, the largest value that is left. `top` is the largest of all. */
 async function solveStage(deflation: Deflation, call: SvdCall, size: number, top: number): Promise<Sweep> {
   const { ws, found } = deflation;
-  const { k, complex, monitor } = call;
+  const { k, monitor } = call;
   const request = { ...call.request, slices: 1 };
-  const copies = complex ? 2 : 1;
   const gain = scaleFor(size);
   const problem = deflation.normalProblem(gain);
   const all = { kind: 'smallest', k: k - found } as const;
   // One vector takes dominant values in its stride. So it goes for all, and those that prove too small are left over.
-  const unbounded =
-    !complex && problem.rows > 1000 && suitsOneVector({ problem, criterion: { target: all }, settings: {} });
+  const unbounded = problem.rows > 1000 && suitsOneVector({ problem, criterion: { target: all }, settings: {} });
   const bounds = unbounded ? Float64Array.of(gain * size) : await lowerBounds(problem, all.k);
   const within = (values: Float64Array): number => values.filter((value) => value >= SPAN * values[0]).length;
-  let count = unbounded ? all.k : Math.max(copies, within(bounds) - (within(bounds) % copies));
+  let count = unbounded ? all.k : Math.max(1, within(bounds));
   // An eigenpair's residual over its singular value is the triplet's. Later stages inherit those of all this one's.
   const headroom = unbounded || found + count < k ? 2 * Math.sqrt(count) : 2;
   const allowed = Math.min(
     1e-3,
-    (request.tol * top * gain * (unbounded ? SPAN * bounds[0] : bounds[count - 1])) / (headroom * copies),
+    (request.tol * top * gain * (unbounded ? SPAN * bounds[0] : bounds[count - 1])) / headroom,
   );
 
-  monitor.translate = (converged) => ({ converged: Math.floor((found + converged) / copies), wanted: k / copies });
+  monitor.translate = (converged) => ({ converged: found + converged, wanted: k });
   const rounding = epsilonOf(problem) * top * gain * bounds[0];
   const task: Task = {
     problem,
@@ -131,25 +89,22 @@ async function solveStage(deflation: Deflation, call: SvdCall, size: number, top
       const { status, completeness, method, pairs, convergence } = answer;
       const values = Float64Array.from(convergence.wanted, (j) => Math.sqrt(Math.max(0, -pairs.values[j])));
       if (unbounded && status !== 'limit') count = Math.max(1, within(values));
-      return { status, completeness, method, right: await rightVectors(task, answer, count, complex) };
+      const vectors = pick(ws, pairs.vectors, convergence.wanted.slice(0, count));
+      return { status, completeness, method, right: padded(problem, vectors, count, 'double') };
     },
     ({ right }) => right,
   );
-  const { spaces } = deflation;
-  const locked = await deflation.lock('right', await paired(spaces.right, call, right));
-  const unpaired = range(0, count / copies).map((j) => copies * j);
-  const narrow = deflation.regrouped(locked, 'double', unpaired);
-  await deflation.lock('left', await paired(spaces.left, call, await deflation.product('left', narrow, gain)));
+  const narrow = deflation.regrouped(await deflation.lock('right', right));
+  await deflation.lock('left', await deflation.product('left', narrow, gain));
   ws.free(narrow);
   return stage;
 }
 
 /** Any orthonormal vectors will do for singular values that are zero to the tolerance. */
 async function fillWithZeros(deflation: Deflation, call: SvdCall): Promise<Sweep> {
-  const count = (call.k - deflation.found) / (call.complex ? 2 : 1);
+  const count = call.k - deflation.found;
   for (const side of ['left', 'right'] satisfies Side[]) {
-    const space = deflation.spaces[side];
-    await deflation.lock(side, await paired(space, call, randomBlock(space, count, 'double')));
+    await deflation.lock(side, randomBlock(deflation.spaces[side], count, 'double'));
   }
   return { status: 'converged', completeness: 'checked' };
 }

@@ -1,5 +1,7 @@
 import { describe, expect, it } from 'vitest';
-import { eigsh } from '../../src/index.ts';
+import { countEigenvalues, eigsh } from '../../src/index.ts';
+import { METHODS } from '../../src/request/request.ts';
+import { addSparse } from '../../src/sparse/algebra.ts';
 import { Triplets } from '../../src/sparse/triplets.ts';
 import { BACKENDS } from '../support/engines.ts';
 import { diagonal, list } from '../support/matrices.ts';
@@ -17,23 +19,29 @@ function rings(copies, length, phase) {
   return [entries.toCsr(), list(copies * length, (j) => 2 * Math.cos((2 * Math.PI * j) / length + phase))];
 }
 
-function expectComplexPairs(result, matrix, expected, weight = 1) {
+/** The parts of A (x + iy). Without a matrix, A is I. */
+function complexTimes(matrix, x, y) {
+  if (!matrix) return [x, y];
+  const imaginary = { ...matrix, data: matrix.imag ?? matrix.data.map(() => 0) };
+  const [a, b, c, d] = [times(matrix, x), times(imaginary, y), times(matrix, y), times(imaginary, x)];
+  return [a.map((entry, i) => entry - b[i]), c.map((entry, i) => entry + d[i])];
+}
+
+function expectComplexPairs(result, matrix, expected, mass) {
   const { rows, values, vectorsImag } = result;
-  expect([...values]).toEqual(expected.map((value) => expect.closeTo(value / weight, 9)));
-  const [re, im] = [(j) => result.vector(j), (j) => vectorsImag.subarray(j * rows, (j + 1) * rows)];
-  const imaginary = { ...matrix, data: matrix.imag };
+  expect(result.converged).toBe(true);
+  expect([...values]).toEqual(expected.map((value) => expect.closeTo(value, 9)));
+  const parts = (j) => [result.vector(j), vectorsImag.subarray(j * rows, (j + 1) * rows)];
   for (const [j, value] of values.entries()) {
-    const [a, b, c, d] = [times(matrix, re(j)), times(imaginary, im(j)), times(matrix, im(j)), times(imaginary, re(j))];
-    const parts = [
-      a.map((x, i) => x - b[i] - value * weight * re(j)[i]),
-      c.map((x, i) => x + d[i] - value * weight * im(j)[i]),
-    ];
-    const residual = Math.hypot(...parts.map(norm)) / Math.sqrt(weight);
+    const [image, dual] = [complexTimes(matrix, ...parts(j)), complexTimes(mass, ...parts(j))];
+    const misfits = image.map((part, p) => norm(part.map((entry, i) => entry - value * dual[p][i])));
+    const residual = Math.hypot(...misfits) / Math.hypot(...dual.map(norm));
     expect(residual).toBeLessThan(1e-8 * Math.max(...values.map(Math.abs)));
     expect(residual).toBeCloseTo(result.residuals[j], 13);
     for (let i = 0; i <= j; i++) {
-      expect(weight * (dot(re(i), re(j)) + dot(im(i), im(j)))).toBeCloseTo(Number(i === j), 11);
-      expect(dot(re(i), im(j)) - dot(im(i), re(j))).toBeCloseTo(0, 11);
+      const [re, im] = parts(i);
+      expect(dot(re, dual[0]) + dot(im, dual[1])).toBeCloseTo(Number(i === j), 11);
+      expect(dot(re, dual[1]) - dot(im, dual[0])).toBeCloseTo(0, 11);
     }
   }
 }
@@ -58,8 +66,44 @@ it('takes a real mass, and an earlier result as its start', async () => {
   const options = { smallest: 4, mass: diagonal(list(300, () => 4)), method: 'chebyshev' };
   const cold = await eigsh(matrix, options);
   const warm = await eigsh(matrix, { ...options, initial: cold });
-  for (const result of [cold, warm]) expectComplexPairs(result, matrix, wantedOf(spectrum, options), 4);
+  const expected = wantedOf(spectrum, options).map((value) => value / 4);
+  for (const result of [cold, warm]) expectComplexPairs(result, matrix, expected, options.mass);
   expect(warm.stats.matvecs).toBeLessThan(cold.stats.matvecs);
+});
+
+describe('with a complex mass', () => {
+  const [matrix, stiffnesses] = rings(2, 55, 0.01);
+  const [hops, shares] = rings(2, 55, 0.3);
+  const mass = addSparse(0.2, hops, 1, diagonal(list(110, () => 1)));
+  const spectrum = stiffnesses.map((value, j) => value / (1 + 0.2 * shares[j]));
+
+  it.each(METHODS)('%s finds each double value twice', async (method) => {
+    const options = { smallest: 5, mass, method, backend: 'cpu' };
+    expectComplexPairs(await eigsh(matrix, options), matrix, wantedOf(spectrum, options), mass);
+  });
+
+  it.each(['chebyshev', 'shift-invert'])('%s joins slices, and goes on from an earlier result', async (method) => {
+    const options = { mass, method, backend: 'cpu', tol: 1e-13 };
+    const first = await eigsh(matrix, { ...options, smallest: 24, slices: 2 });
+    const next = await eigsh(matrix, { ...options, smallest: 4, constraints: first });
+    const expected = wantedOf(spectrum, { smallest: 28 });
+    expectComplexPairs(first, matrix, expected.slice(0, 24), mass);
+    expect([...next.values]).toEqual(expected.slice(24).map((value) => expect.closeTo(value, 10)));
+  });
+
+  it('counts each eigenvalue once', async () => {
+    const interval = [-1, 0.5];
+    const { count } = await countEigenvalues(matrix, { interval, mass, exact: true, backend: 'cpu' });
+    expect(count).toBe(wantedOf(spectrum, { interval }).length);
+  });
+});
+
+it('takes about the products of a real matrix with the same spectrum', async () => {
+  const [matrix, spectrum] = rings(1, 400, 0.004);
+  const [complex, real] = await Promise.all(
+    [matrix, diagonal(spectrum)].map((a) => eigsh(a, { smallest: 4, method: 'lanczos', backend: 'cpu' })),
+  );
+  expect(complex.stats.matvecs).toBeLessThan(1.25 * real.stats.matvecs);
 });
 
 describe('constraints', () => {
@@ -80,4 +124,12 @@ describe('constraints', () => {
     expect(next.warnings).toEqual([expect.stringMatching(/give the result itself/)]);
     await expect(eigsh(diagonal([1, 2]), { smallest: 1, constraints: first })).rejects.toThrow(/matrix is real/);
   });
+});
+
+it('a real projector acts on both parts of a complex vector', async () => {
+  // Without its first row, a ring is a chain, which the flux does not affect.
+  const [matrix] = rings(1, 120, 0.2);
+  const constraints = (x, y) => y.set(x.map((entry, i) => (i % 120 === 0 ? 0 : entry)));
+  const { values } = await eigsh(matrix, { largest: 3, constraints, backend: 'cpu' });
+  expect([...values]).toEqual([3, 2, 1].map((j) => expect.closeTo(2 * Math.cos((Math.PI * j) / 120), 9)));
 });

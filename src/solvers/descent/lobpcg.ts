@@ -4,11 +4,22 @@
 import { pick, rotate } from '../../block/columns.ts';
 import { times } from '../../block/operator.ts';
 import { cholQR, orthonormalise, requireFinite } from '../../block/orthonormalise.ts';
-import { massTimes, type Problem } from '../../block/problem.ts';
+import { massTimes, type Problem, zerosIn } from '../../block/problem.ts';
 import { measure, type Pairs, RESIDUAL_GAIN } from '../../block/residuals.ts';
 import { blockBytes } from '../../cost/model.ts';
 import { eigh } from '../../dense/eigh.ts';
-import { at, type Dense, identity, place, range, submatrix, tabulate, zeros } from '../../dense/matrix.ts';
+import {
+  type Dense,
+  fromLowerTriangle,
+  identity,
+  type Part,
+  place,
+  range,
+  submatrix,
+  tabulateLike,
+  transpose,
+  zeros,
+} from '../../dense/matrix.ts';
 import { multiply, multiplyTransposed } from '../../dense/multiply.ts';
 import { orthogonalFactor } from '../../dense/qr.ts';
 import type { Block } from '../../engine/engine.ts';
@@ -55,13 +66,13 @@ async function project(problem: Problem, pairs: Pairs, p: Steps, w: Block): Prom
   );
   requireFinite(ofW.data);
   const [order, m, firstOfW] = [ofX.rows, ofX.cols, ofX.rows - ofW.cols];
-  const lower = (i: number, j: number): number => {
+  const lower = (i: number, j: number, { at, sign }: Part): number => {
     if (j < m) return at(ofX, i, j) / RESIDUAL_GAIN + (i < m ? at(gram, i, j) * values[j] : 0);
-    return i < firstOfW ? at(p.stiffness, i - m, j - m) : at(ofW, j - m, i - firstOfW);
+    return i < firstOfW ? at(p.stiffness, i - m, j - m) : sign * at(ofW, j - m, i - firstOfW);
   };
-  const correction = identity(order);
+  const correction = { ...zerosIn(problem, order, order), ...identity(order) };
   place(correction, 0, 0, cholQR(gram)?.transform ?? identity(m));
-  return [tabulate(order, order, (i, j) => lower(Math.max(i, j), Math.min(i, j))), correction];
+  return [fromLowerTriangle(ofX, order, lower), correction];
 }
 
 /** One Rayleigh-Ritz step, which takes over the basis: the lowest `columns` pairs, and the steps of the active ones. */
@@ -77,9 +88,11 @@ async function advance(problem: Problem, pairs: Pairs, p: Steps, w: Block, activ
 
   // P spans what the old active vectors have in the other Ritz vectors. Made orthonormal here, it needs no subtraction
   // of nearly equal tall vectors.
-  const departures = tabulate(rest, Math.min(rest, active.length), (i, j) => at(vectors, active[j], kept + i));
+  const departures = transpose(
+    tabulateLike(vectors, Math.min(rest, active.length), rest, (j, i, { at }) => at(vectors, active[j], kept + i)),
+  );
   const q = submatrix(orthogonalFactor(departures), 0, 0, rest, departures.cols);
-  const weighted = tabulate(rest, q.cols, (i, j) => values[kept + i] * at(q, i, j));
+  const weighted = tabulateLike(q, rest, q.cols, (i, j, { at }) => values[kept + i] * at(q, i, j));
 
   const basis = [...pairs.vectors, ...p.vectors, ...w];
   const x = rotate(ws, basis, submatrix(coefficients, 0, 0, order, kept));

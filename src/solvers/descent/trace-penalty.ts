@@ -63,10 +63,10 @@ function evaluate(task: Task, preconditioner: Preconditioner, penalty: Penalty, 
     await problem.constraint?.project(direction);
     await deflate(problem, direction, problem.locked);
     const products = [x, direction, before?.direction ?? direction].map((block) => ws.dots(g, block));
-    const [{ data }, ...traces] = await ws.read(gram, ...products);
+    const [{ data, imag }, ...traces] = await ws.read(gram, ...products);
     const [along, slope, crossSlope] = traces.map((terms) => sum(terms.data));
     const error = sum(traces[1].data.subarray(0, countOf(task)));
-    const value = along / 2 + (penalty.mu / 4) * (widthOf(x) - dot(data, data));
+    const value = along / 2 + (penalty.mu / 4) * (widthOf(x) - dot(data, data) - (imag ? dot(imag, imag) : 0));
     return { x, direction, value, slope, crossSlope, error };
   };
   return ws.scope(body, (point) => point.direction);

@@ -2,12 +2,21 @@
 import { pick, rotate } from '../../block/columns.ts';
 import { type Operator, times } from '../../block/operator.ts';
 import { blockQR, orthonormalise } from '../../block/orthonormalise.ts';
-import { deflate, lock, type Space } from '../../block/problem.ts';
+import { deflate, lock, type Space, zerosIn } from '../../block/problem.ts';
 import { eigh } from '../../dense/eigh.ts';
 import type { Dense } from '../../dense/matrix.ts';
-import { at, column, place, range, selectColumns, submatrix, tabulate, transpose, zeros } from '../../dense/matrix.ts';
+import {
+  columnNorm,
+  fromLowerTriangle,
+  place,
+  range,
+  selectColumns,
+  submatrix,
+  tabulate,
+  transpose,
+  zeros,
+} from '../../dense/matrix.ts';
 import { multiply, multiplyTransposed } from '../../dense/multiply.ts';
-import { norm } from '../../dense/vector.ts';
 import { type Block, type Small, widthOf } from '../../engine/engine.ts';
 import { MAX_CHOLESKY } from '../../engine/workspace.ts';
 import { coefficientsOf, type Rounds, recordStep } from './deferred.ts';
@@ -126,7 +135,7 @@ export class KrylovDecomposition {
     const { space, size, coupled } = this;
     const { ws } = space;
     const [width, end] = [widthOf(this.q), size + widthOf(this.q)];
-    if (this.brokeDown || width > MAX_CHOLESKY || end + 2 * width > space.dimension) {
+    if (ws.real || this.brokeDown || width > MAX_CHOLESKY || end + 2 * width > space.dimension) {
       await this.settle();
       return this.exhausted ? undefined : this.expand();
     }
@@ -174,7 +183,7 @@ export class KrylovDecomposition {
   bordered(): Dense {
     const { entries, size } = this;
     const order = size + widthOf(this.q);
-    return tabulate(order, order, (i, j) => (Math.min(i, j) < size ? at(entries, Math.max(i, j), Math.min(i, j)) : 0));
+    return fromLowerTriangle(entries, order, (i, j, { at }) => (j < size ? at(entries, i, j) : 0));
   }
 
   /** The Ritz pairs of a symmetric S, in descending order of `sortKey`. */
@@ -184,7 +193,7 @@ export class KrylovDecomposition {
     const order = range(0, size).sort((i, j) => sortKey(values[j]) - sortKey(values[i]));
     const coefficients = selectColumns(vectors, order);
     const tails = multiply(submatrix(entries, size, 0, widthOf(this.q), size), coefficients);
-    const residuals = values.map((_, j) => norm(column(tails, j)));
+    const residuals = values.map((_, j) => columnNorm(tails, j));
     return { values: Float64Array.from(order, (j) => values[j]), residuals, coefficients, tails };
   }
 
@@ -239,7 +248,7 @@ export class KrylovDecomposition {
   private store(top: number, left: number, part: Dense): void {
     const order = Math.max(top + part.rows, left + part.cols);
     if (order > Math.min(this.entries.rows, this.entries.cols)) {
-      const roomier = zeros(2 * order, 2 * order);
+      const roomier = zerosIn(this.space, 2 * order, 2 * order);
       place(roomier, 0, 0, this.entries);
       this.entries = roomier;
     }

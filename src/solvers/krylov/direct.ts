@@ -3,7 +3,7 @@ import { cholQR } from '../../block/orthonormalise.ts';
 import { deflate, epsilonOf, massTimes, operatorOf, type Problem } from '../../block/problem.ts';
 import { measure } from '../../block/residuals.ts';
 import { blockBytes, productSeconds, vectorStepSeconds } from '../../cost/model.ts';
-import { identity } from '../../dense/matrix.ts';
+import { largestEntry, tabulateLike } from '../../dense/matrix.ts';
 import type { Block } from '../../engine/engine.ts';
 import { type Convergence, testConvergence } from '../../spectrum/convergence.ts';
 import { subspaceIteration } from '../subspace/iteration.ts';
@@ -27,7 +27,8 @@ async function reorthonormalised(problem: Problem, x: Block): Promise<Block> {
   await deflate(problem, x, problem.locked);
   const [gram] = await ws.scope(async () => ws.read(ws.gram(x, await massTimes(problem, x))));
   const allowed = Math.max(MAX_DRIFT, 16 * epsilonOf(problem));
-  const drifted = identity(gram.rows).data.some((entry, i) => Math.abs(gram.data[i] - entry) > allowed);
+  const drift = tabulateLike(gram, gram.rows, gram.cols, (i, j, { at, unit }) => at(gram, i, j) - (i === j ? unit : 0));
+  const drifted = largestEntry(drift) > allowed;
   const transform = drifted ? cholQR(gram)?.transform : undefined;
   return transform ? ws.rotate(x, transform) : x;
 }

@@ -5,7 +5,7 @@
 import { randomBlock } from '../../block/columns.ts';
 import { epsilonOf } from '../../block/problem.ts';
 import type { Dense } from '../../dense/matrix.ts';
-import { at, identity, place, range, selectColumns, submatrix, tabulate, zeros } from '../../dense/matrix.ts';
+import { identity, place, range, selectColumns, submatrix, tabulateLike, zeros } from '../../dense/matrix.ts';
 import { multiply, multiplyTransposed } from '../../dense/multiply.ts';
 import { orthogonalFactor } from '../../dense/qr.ts';
 import { dot, normalised } from '../../dense/vector.ts';
@@ -32,7 +32,12 @@ function qrStep(bordered: Dense, width: number, shift: number): Dense {
   const size = bordered.rows - width;
   // A tridiagonal H would have B in its last rows. This rotation puts it there, whatever the form of H.
   const last = selectColumns(orthogonalFactor(submatrix(bordered, 0, size, size, width)), range(0, size).reverse());
-  const shifted = tabulate(size + width, size, (i, j) => at(bordered, i, j) - (i === j ? shift : 0));
+  const shifted = tabulateLike(
+    bordered,
+    size + width,
+    size,
+    (i, j, { at, unit }) => at(bordered, i, j) - (i === j ? unit * shift : 0),
+  );
   const rotated = multiply(shifted, last);
   place(rotated, size, 0, zeros(width, size - width));
   return orthogonalFactor(rotated);

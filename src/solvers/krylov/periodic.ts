@@ -5,7 +5,7 @@ import { lanczosSteps } from '../../block/lanczos-steps.ts';
 import { type Operator, times } from '../../block/operator.ts';
 import { cholQR } from '../../block/orthonormalise.ts';
 import { epsilonOf, massTimes, type Space } from '../../block/problem.ts';
-import { type Dense, submatrix } from '../../dense/matrix.ts';
+import { type Dense, largestEntry, submatrix } from '../../dense/matrix.ts';
 import { type Block, widthOf } from '../../engine/engine.ts';
 
 /** S Q = (the block before) R'^T + Q `diagonal` + `next` R. */
@@ -23,8 +23,6 @@ const MOST_LENGTHENING = 4;
 const AIM = 1 / 100;
 /** The steps with full reorthogonalisation before the shortest run is tried again. They double with each failure. */
 const FIRST_PAUSE = 8;
-
-const largest = ({ data }: Dense): number => data.reduce((max, entry) => Math.max(max, Math.abs(entry)), 0);
 
 export class PeriodicReorthogonalisation {
   private period = SHORTEST_RUN;
@@ -71,7 +69,7 @@ export class PeriodicReorthogonalisation {
     const entry = (at: number): Dense => ({ rows: 1, cols: 1, data: data.subarray(at, at + 1) });
     const steps = fresh.map((panel, j) => ({ diagonal: entry(2 * j), r: entry(2 * j + 1), next: [panel] }));
     // A breakdown leaves a vector of rounding errors, or of zeros. A full step deals with that.
-    const broken = steps.findIndex(({ r }) => !(r.data[0] > 1e-8 * largest({ ...r, data })));
+    const broken = steps.findIndex(({ r }) => !(r.data[0] > 1e-8 * largestEntry({ ...r, data })));
     if (broken >= 0) this.space.ws.free(fresh.slice(broken));
     return broken < 0 ? steps : steps.slice(0, broken);
   }
@@ -111,7 +109,7 @@ export class PeriodicReorthogonalisation {
         const overlaps = [older, locked].map((basis) => ws.gram(basis, dual));
         ws.update(pair, older, overlaps[0], -1, 1);
         if (locked.length > 0) ws.update(pair, locked, overlaps[1], -1, 1);
-        const [loss, leak] = (await ws.read(...overlaps)).map(largest);
+        const [loss, leak] = (await ws.read(...overlaps)).map(largestEntry);
         // What leaks in of a locked vector is taken out of the answer again, and disturbs the rest only by its square.
         return Math.max(loss, leak ** 2);
       }),

@@ -5,7 +5,7 @@ import { type BlockMap, hostMap } from '../../block/operator.ts';
 import { massTimes, type Problem } from '../../block/problem.ts';
 import { solveSeconds } from '../../cost/model.ts';
 import { eigh } from '../../dense/eigh.ts';
-import { at, tabulate, transpose } from '../../dense/matrix.ts';
+import { tabulateLike, transpose } from '../../dense/matrix.ts';
 import { multiply } from '../../dense/multiply.ts';
 import { norm } from '../../dense/vector.ts';
 import { type Block, widthOf } from '../../engine/engine.ts';
@@ -55,7 +55,7 @@ async function restricted(problem: Problem, solve: BlockMap, excluded: Block): P
   await solve(dual, w);
   const [coupling] = await ws.read(ws.gram(dual, w));
   const { values, vectors } = eigh(coupling);
-  const scaled = tabulate(vectors.rows, vectors.cols, (i, j) => at(vectors, i, j) / values[j]);
+  const scaled = tabulateLike(vectors, vectors.rows, vectors.cols, (i, j, { at }) => at(vectors, i, j) / values[j]);
   const lift = rotate(ws, w, multiply(scaled, transpose(vectors)));
   ws.free(w);
   return (x, y) =>

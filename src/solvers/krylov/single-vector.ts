@@ -1,11 +1,10 @@
 // Thick-restart Lanczos on one vector (Wu and Simon, 2000), which takes the fewest products for a few pairs. It sees one
 // copy of a multiple eigenvalue, and the completeness check sends it back for the others.
-import { operatorOf } from '../../block/problem.ts';
-import { vectorDegree, vectorStepSeconds } from '../../cost/model.ts';
+import { orderOf, vectorDegree, vectorStepSeconds } from '../../cost/model.ts';
 import { at } from '../../dense/matrix.ts';
 import type { Block } from '../../engine/engine.ts';
 import { subspaceIteration } from '../subspace/iteration.ts';
-import { countOf, guardsPay, type Solve, type Solver, type SolverResult, type Task } from '../task.ts';
+import { countOf, directTransform, guardsPay, type Solve, type Solver, type SolverResult, type Task } from '../task.ts';
 import type { RitzPairs } from './decomposition.ts';
 import { type DirectScheme, solveDirectly } from './direct.ts';
 import { displacing } from './restart.ts';
@@ -41,7 +40,7 @@ async function solveUnfiltered(task: Task, start: Block): Promise<SolverResult &
     mostGuards: guardsPay(problem, k, vectorStepSeconds(problem)) ? undefined : 0,
     ...displacing(task, (value) => -value),
     async worthGoingOn(residual, ritz) {
-      expected ||= expectedSteps(ritz, problem.rows, k);
+      expected ||= expectedSteps(ritz, orderOf(problem), k);
       const left = Math.min(1, Math.log(residual / criterion.tol) / -Math.log(criterion.tol || Number.EPSILON));
       if ((await task.worthGoingOn?.({ degree: Math.max(1, left * expected), columns: 1 }, residual)) === false)
         return false;
@@ -67,11 +66,6 @@ export function singleVector(filtered: Solve): Solver {
       ws.free(result.pairs.residualBlock);
       return filtered(task, result.pairs.vectors).finally(() => ws.free(result.pairs.vectors));
     },
-    transform: ({ problem }, [, edge]) => ({
-      operator: operatorOf(problem),
-      seconds: vectorStepSeconds(problem),
-      at: (value) => value,
-      edges: [{ value: edge, side: -1 }],
-    }),
+    transform: directTransform,
   };
 }

@@ -10,7 +10,7 @@ import { rayleighRitz } from '../../block/rayleigh-ritz.ts';
 import { blocksOf, measure, type Pairs } from '../../block/residuals.ts';
 import { ritzBytes } from '../../cost/model.ts';
 import { eigh } from '../../dense/eigh.ts';
-import { at, range, submatrix, tabulate } from '../../dense/matrix.ts';
+import { type Part, range, submatrix, tabulateLike } from '../../dense/matrix.ts';
 import { type Block, widthOf } from '../../engine/engine.ts';
 import { cutForRate, endFilter, growthRate } from '../../filters/chebyshev.ts';
 import type { Range } from '../../filters/filter.ts';
@@ -43,7 +43,9 @@ async function extend(problem: Problem, { vectors, values }: Active, directions:
     const [border] = await ws.scope(async () => ws.read(ws.gram(basis, await times(ws, problem.matrix, fresh))));
     requireFinite(border.data);
     const [order, old] = [border.rows, values.length];
-    const ritz = eigh(tabulate(order, order, (i, j) => (i >= old ? at(border, j, i - old) : i === j ? values[j] : 0)));
+    const lower = (i: number, j: number, { at, unit, sign }: Part): number =>
+      i >= old ? sign * at(border, j, i - old) : i === j ? unit * values[j] : 0;
+    const ritz = eigh(tabulateLike(border, order, order, lower));
     const kept = Math.min(order, most);
     const rotated = rotate(ws, basis, submatrix(ritz.vectors, 0, 0, order, kept));
     ws.free(basis);

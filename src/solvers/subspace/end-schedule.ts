@@ -2,6 +2,7 @@
 
 import { groupsOf } from '../../block/columns.ts';
 import type { Pairs } from '../../block/residuals.ts';
+import { orderOf } from '../../cost/model.ts';
 import { widthOf } from '../../engine/engine.ts';
 import { cutForRate, endFilter, growthRate } from '../../filters/chebyshev.ts';
 import { evaluate, type Filter, type Range } from '../../filters/filter.ts';
@@ -41,8 +42,8 @@ export class EndSchedule implements Schedule {
 
   /** A first guess at the eigenvalue that follows the block. */
   private estimatedCut(): number {
-    const { rows, locked } = this.task.problem;
-    return pointAbove(this.quadrature, (this.columns + widthOf(locked)) / rows);
+    const { problem } = this.task;
+    return pointAbove(this.quadrature, (this.columns + widthOf(problem.locked)) / orderOf(problem));
   }
 
   /** From `cut` to the top of the spectrum, but leaving room for a filter to grow at `edge`. */

@@ -6,7 +6,7 @@ import { shiftedCholQR } from '../../block/orthonormalise.ts';
 import { epsilonOf, operatorOf, type Problem, precisionOf } from '../../block/problem.ts';
 import { rayleighRitz } from '../../block/rayleigh-ritz.ts';
 import { blocksOf, measure, type Pairs } from '../../block/residuals.ts';
-import { ritzBytes } from '../../cost/model.ts';
+import { orderOf, ritzBytes } from '../../cost/model.ts';
 import { range } from '../../dense/matrix.ts';
 import { type Block, type Panel, widthOf } from '../../engine/engine.ts';
 import { type Convergence, outside, testConvergence } from '../../spectrum/convergence.ts';
@@ -25,7 +25,7 @@ const PASSBAND_SURPLUS = 2.4;
 /** The memory of a block for `count` pairs. Every method that ends with a Rayleigh-Ritz step needs as much. */
 export function subspaceBytes({ problem, criterion }: Task, count: number): number {
   const columns = criterion.target.kind === 'interval' ? PASSBAND_SURPLUS * count : withGuards(count, GUARD_SHARE);
-  return ritzBytes(problem, Math.min(problem.rows, columns));
+  return ritzBytes(problem, Math.min(orderOf(problem), columns));
 }
 
 async function scheduleFor(task: Task): Promise<Schedule> {

@@ -1,4 +1,5 @@
 // How much a task would have to filter, judged before it starts.
+import { orderOf } from '../../cost/model.ts';
 import { widthOf } from '../../engine/engine.ts';
 import { bandOf, growthRate } from '../../filters/chebyshev.ts';
 import { clip } from '../../filters/filter.ts';
@@ -26,7 +27,7 @@ function reachOfGraded(diagonal: Float64Array, count: number): number {
 /** An estimate on the low side. */
 export async function filterWork({ problem, criterion, spectrum }: Task): Promise<FilterWork> {
   const { target, tol, origin } = criterion;
-  const { rows, pencil } = problem;
+  const [{ pencil }, rows] = [problem, orderOf(problem)];
   const [bounds, quadrature] = [await spectrum.bounds(), await spectrum.quadrature()];
   const [bottom, top] = bounds;
   const digits = Math.log(100 / Math.max(tol, 1e-14));
