@@ -5,7 +5,14 @@ import { blocksOf } from '../block/residuals.ts';
 import { AFFORDABLE_FLOPS, factorSeconds } from '../cost/model.ts';
 import { widthOf } from '../engine/engine.ts';
 import type { Completeness } from '../request/types.ts';
-import { directTransform, type Solver, type SolverResult, succeeded, type Task, type Transform } from '../solvers/task.ts';
+import {
+  directTransform,
+  type Solver,
+  type SolverResult,
+  succeeded,
+  type Task,
+  type Transform,
+} from '../solvers/task.ts';
 import { accuracyOf, intervalToCertify, outside, type Target } from '../spectrum/convergence.ts';
 import { countMissing } from '../spectrum/inertia.ts';
 import { certificate } from './certificate.ts';
@@ -52,7 +59,10 @@ function transformFor(task: Task, solver: Solver, { pairs, convergence }: Solver
   const interval = intervalToCertify(criterion, pairs.values, convergence);
   if (solver.transform) return solver.transform(task, interval);
   const suits = solver.check === 'filter' && criterion.target.kind === 'smallest' && waitsAreFree(problem);
-  const unguarded = suits && problem.precision === precisionOf(pairs.vectors) && guardsOf(criterion, pairs, convergence).columns.length === 0;
+  const unguarded =
+    suits &&
+    problem.precision === precisionOf(pairs.vectors) &&
+    guardsOf(criterion, pairs, convergence).columns.length === 0;
   return unguarded ? directTransform(task, interval) : undefined;
 }
 

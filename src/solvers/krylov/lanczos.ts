@@ -1,7 +1,7 @@
 // Thick-restart Lanczos: on the matrix itself for a few pairs, on a Chebyshev polynomial for more at an end of the
 // spectrum, and on a damped peak inside it.
 import { epsilonOf } from '../../block/problem.ts';
-import { balancedDegree, blockBytes, lanczosSeconds, vectorDegree } from '../../cost/model.ts';
+import { balancedDegree, blockBytes, lanczosSeconds, orderOf, vectorDegree } from '../../cost/model.ts';
 import { widthOf } from '../../engine/engine.ts';
 import { endFilter, growthRate } from '../../filters/chebyshev.ts';
 import { bisect, degreeOf, evaluate, fromAngle } from '../../filters/filter.ts';
@@ -44,7 +44,7 @@ async function endDesign(task: Task, k: number, single = false): Promise<Design>
     // A density would cost one vector more products than it could save.
     const cut = single
       ? Math.max(
-          pointAbove(await spectrum.quadrature(), passed / problem.rows),
+          pointAbove(await spectrum.quadrature(), passed / orderOf(problem)),
           2 * (toCertify?.[1] ?? bottom) - bottom,
         )
       : await spectrum.pointAbove(passed, 30 * (settings.degree ?? balanced));
