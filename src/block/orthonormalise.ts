@@ -21,7 +21,9 @@ import { epsilonOf, massTimes, precisionOf, type Space, zerosIn } from './proble
 export class Overflow extends Error {}
 
 export function requireFinite(values: Float64Array): void {
-  if (!values.every(Number.isFinite)) throw new Overflow('A block of vectors overflowed.');
+  for (let i = 0; i < values.length; i++) {
+    if (!Number.isFinite(values[i])) throw new Overflow('A block of vectors overflowed.');
+  }
 }
 
 /** The matrix T that makes W T orthonormal, and the factor by which it magnifies the rounding errors of W. */

@@ -84,6 +84,7 @@ export function solve(input: Input, request: Request): Promise<Result | SlicePla
     if (trivial) return resultFrom(call, trivial);
 
     const route = await chooseMethod(call.task, call.request, call.placement);
+    expectVectors(call, route);
     call.monitor.choose(route.method);
     const plan = route.slicePairs && (await (await import('./slices.ts')).planIfWorthwhile(call, route.slicePairs));
     if (plan) return plan;
@@ -91,4 +92,10 @@ export function solve(input: Input, request: Request): Promise<Result | SlicePla
     return resultFrom(call, await follow(call, route, initial ? toBlock(call.task.problem, initial) : []));
   };
   return Call.run(input, request, body, true);
+}
+
+/** Lets the engine prepare for the vectors of a solve that stays on it, and in one piece. */
+function expectVectors({ task: { problem }, request }: Call, { onHost, slicePairs }: Route): void {
+  const { target, output } = request;
+  if (target.k && output === 'host' && !onHost && !slicePairs) problem.ws.expectDownload?.(problem.rows * target.k);
 }

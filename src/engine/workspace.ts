@@ -93,6 +93,9 @@ export abstract class Workspace {
   /** Brings a block to the host, column-major, with no more than a panel of extra memory. */
   abstract download(x: Block, into?: Float64Array): Promise<Float64Array>;
 
+  /** Tells an engine, if it has use for that, how many entries the last `download` is likely to have. */
+  expectDownload?(entries: number): void;
+
   /** Waits until all recorded work is done. */
   abstract finish(): Promise<void>;
 

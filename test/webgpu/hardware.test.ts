@@ -98,6 +98,26 @@ it.each(PRECISIONS)('a panel in %s precision comes back whole in several reads',
   );
 });
 
+it('an expected download gets its array once, and only if its size is right', async () => {
+  const workspace = (await open()).open();
+  const [x, y, other] = [8, 8, 7].map((cols) => workspace.block(9000, cols, 'single'));
+  workspace.expectDownload(8 * 9000);
+  for (const seed of range(0, 20)) for (const block of [x, y, other]) workspace.random(block, seed);
+  workspace.random(y, 1);
+  await expectBlock(
+    workspace,
+    other,
+    tabulate(9000, 7, (i, j) => randomEntry(19, i, j)),
+    0,
+  );
+  const [first, second] = [await workspace.download(x), await workspace.download(y)];
+  expect([first[0], first.at(-1), second[0]]).toEqual([
+    randomEntry(19, 0, 0),
+    randomEntry(19, 8999, 7),
+    randomEntry(1, 0, 0),
+  ]);
+});
+
 it('the device starts on recorded work before anyone waits', async () => {
   const engine = await open();
   const workspace = engine.open();

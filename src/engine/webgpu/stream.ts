@@ -37,6 +37,8 @@ const emptyBatch = (): Batch => ({ cost: 0, verdicts: new Set() });
 /** The recorded work of one workspace. An emulator gets none until someone waits, and hardware no more than a batch. */
 export class Stream {
   readonly smalls = new Smalls(this);
+  /** Work for the host while the device runs a batch of this cost. */
+  meanwhile?: (cost: number) => void;
   private ownShapes?: Shapes;
   private commands: Command[] = [];
   /** How many of `commands` were submitted. */
@@ -214,6 +216,7 @@ export class Stream {
       () => undefined,
       (error) => deviceLost(error.message, error),
     );
+    this.meanwhile?.(cost);
     return async () => {
       await awaitDevice(Promise.all([...verdicts, completed]), this.engine.device);
       const begun = Math.max(start, this.lastEnd);

@@ -10,6 +10,9 @@ const STRIPE = 256;
 const TRANSPOSED_ROWS = 32;
 /** The entries of one read. Its buffer serves the next too, which saves more time than a further wait takes. */
 const READ_ENTRIES = 2 ** 20;
+/** The f64 in a page of memory, and the `cost` that a desktop GPU gets through while a slow system maps one of them. */
+const PAGE_ENTRIES = 512;
+const COST_PER_ENTRY = 2048;
 
 export function recordWrite(stream: Stream, x: GpuBlock, data: Float64Array): void {
   for (const { panel, offset } of withOffsets(x)) {
@@ -100,5 +103,32 @@ function visitStripes(
       const from = (offset + col) * rows + row;
       visit(from, from + Math.min(STRIPE, rows - row), row * stride + 4 * parts * (col >> 2) + (col & 3), stride);
     }
+  }
+}
+
+/**
+ * The array for a download that is yet to come. The system maps each page at its first write, which for a large result
+ * takes longer than the copy. So the host writes to the pages while it would otherwise wait for the device.
+ */
+export class Destination {
+  private array?: Float64Array;
+  private mapped = 0;
+
+  constructor(private readonly entries: number) {}
+
+  /** Maps as many pages as a fast GPU leaves time for, while it does work of this `cost`. */
+  prepare(cost: number): void {
+    const end = Math.min(this.entries, this.mapped + cost / COST_PER_ENTRY);
+    if (end - this.mapped < PAGE_ENTRIES) return;
+    this.array ??= new Float64Array(this.entries);
+    for (; this.mapped < end; this.mapped += PAGE_ENTRIES) this.array[this.mapped] = 0;
+  }
+
+  /** Gives the array away, if it has this length. */
+  take(entries: number): Float64Array | undefined {
+    if (entries !== this.entries) return undefined;
+    const { array } = this;
+    [this.array, this.mapped] = [undefined, entries];
+    return array;
   }
 }

@@ -10,11 +10,15 @@ import { recordRecur } from './recur.ts';
 import { recordDots, recordGram } from './reductions.ts';
 import { type GpuBlock, GpuPanel, type GpuSmall } from './resources.ts';
 import { Stream } from './stream.ts';
-import { downloadBlock, readSmalls, recordWrite } from './transfers.ts';
+import { Destination, downloadBlock, readSmalls, recordWrite } from './transfers.ts';
 import { recordUpdate } from './update.ts';
+
+/** A larger result is not allocated ahead: on an integrated GPU it would compete with the solve for memory. */
+const MOST_EXPECTED = 2 ** 26;
 
 export class GpuWorkspace extends Workspace {
   readonly stream: Stream;
+  private destination?: Destination;
 
   constructor(
     readonly engine: GpuEngine,
@@ -84,13 +88,18 @@ export class GpuWorkspace extends Workspace {
     return readSmalls(this.stream, smalls);
   }
 
-  async download(
-    x: GpuBlock,
-    into: Float64Array = new Float64Array((x[0]?.rows ?? 0) * widthOf(x)),
-  ): Promise<Float64Array> {
+  expectDownload(entries: number): void {
+    if (!this.stream.shapes.hardware || entries > MOST_EXPECTED) return;
+    this.destination = new Destination(entries);
+    this.stream.meanwhile = (cost) => this.destination?.prepare(cost);
+  }
+
+  async download(x: GpuBlock, into?: Float64Array): Promise<Float64Array> {
+    const entries = (x[0]?.rows ?? 0) * widthOf(x);
+    const data = into ?? this.destination?.take(entries) ?? new Float64Array(entries);
     this.counters.readbacks++;
-    await downloadBlock(this.stream, this.compacted(x), into);
-    return into;
+    await downloadBlock(this.stream, this.compacted(x), data);
+    return data;
   }
 
   finish(): Promise<void> {
