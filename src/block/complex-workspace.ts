@@ -2,7 +2,7 @@
 // only the operations that mix columns differ. Each is a real one, and a multiplication by i.
 import { type Dense, imagPart, realPart, submatrix } from '../dense/matrix.ts';
 import type { Block, DeviceMatrix, Engine, Panel, Precision, Resource, Small } from '../engine/engine.ts';
-import { withOffsets } from '../engine/engine.ts';
+import { widthOf, withOffsets } from '../engine/engine.ts';
 import { type Counters, Workspace } from '../engine/workspace.ts';
 import { diagonalMatrix } from '../sparse/csr.ts';
 
@@ -34,6 +34,7 @@ export class ComplexWorkspace extends Workspace {
   /** X^H Y, which is X^T Y + i X^T (-i Y) on the real columns. */
   gram(x: Block, y: Block): Small {
     const { real } = this;
+    if (x === y && widthOf(x) === 1) return real.gram(x, x);
     const turned = real.like(y);
     this.timesI(turned, -1, y, 0);
     const small = real.gram(x, [...y, ...turned]);

@@ -56,9 +56,12 @@ async function placeShift(task: Task, factoriser: Factoriser): Promise<Placement
   return { inverse, count, threshold, atBottom: false };
 }
 
-/** Solves are bound by memory: four columns cost what two do one by one, and a block takes twice the columns. */
-function blockSizeFor({ machine }: Problem, count: number): number {
-  return count > 40 ? 8 : count > 12 || machine.kind !== 'cpu' ? 4 : 1;
+/**
+ * Solves are bound by memory: four columns cost what two do one by one, and a block takes twice the columns. One complex
+ * vector has real coefficients, which a block has not.
+ */
+function blockSizeFor({ machine, complex }: Problem, count: number): number {
+  return count > 40 ? 8 : (count > 12 && !complex) || machine.kind !== 'cpu' ? 4 : 1;
 }
 
 function schemeOf(task: Task, factoriser: Factoriser, placement: Placement): Scheme {
