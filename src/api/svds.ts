@@ -1,4 +1,5 @@
 import { WebeigsError } from '../errors.ts';
+import { startThreadsFor } from '../problem/input.ts';
 import { checkNames, checkWhole, invalid, RUN_OPTIONS } from '../request/checks.ts';
 import { readRequest } from '../request/request.ts';
 import type { EigenResult, EigshOptions, RunOptions } from '../request/types.ts';
@@ -53,6 +54,7 @@ export async function svds(matrix: MatrixInput, options: SvdOptions): Promise<Sv
   }
   if (options?.largest === undefined) throw invalid('Say how many singular values you want with `largest`.');
   const request = readRequest(options);
+  startThreadsFor(matrix, request);
   const a = toCsr(matrix);
   if (a.rows === 0 || a.cols === 0) {
     throw new WebeigsError('INVALID_MATRIX', `The matrix is ${a.rows} by ${a.cols}, so it has no singular values.`);

@@ -1,4 +1,4 @@
-import { norm } from './vector.ts';
+import { largestMagnitude, norm } from './vector.ts';
 
 /** A small dense matrix on the host, column-major: entry (i, j) is `data[i + j * rows]`. */
 export interface Dense {
@@ -86,8 +86,7 @@ export function columnNorm(a: Dense, j: number): number {
 
 /** The largest magnitude of a real or an imaginary part. */
 export function largestEntry({ data, imag }: Dense): number {
-  const larger = (max: number, entry: number): number => Math.max(max, Math.abs(entry));
-  return data.reduce(larger, imag?.reduce(larger, 0) ?? 0);
+  return Math.max(largestMagnitude(data), imag ? largestMagnitude(imag) : 0);
 }
 
 export function selectColumns(a: Dense, columns: readonly number[]): Dense {

@@ -21,3 +21,9 @@ export function mix(a: number, x: Float64Array, b: number, y: Float64Array): Flo
 export function normalised(x: Float64Array): Float64Array {
   return mix(1 / norm(x), x, 0, x);
 }
+
+export function largestMagnitude(x: Float64Array): number {
+  let largest = 0;
+  for (let i = 0; i < x.length; i++) largest = Math.max(largest, Math.abs(x[i]));
+  return largest;
+}

@@ -82,14 +82,18 @@ function checkConstraints({ complex }: Input, { constraints }: Request): string[
   return complex && !vectorsImag ? [`\`constraints\` are real, but the matrix is complex; ${advice}.`] : [];
 }
 
-/** A solve with more entries than this outlasts the start of a thread. */
-const THREADED_NONZEROS = 2e5;
+/** So many entries of a matrix are worth a thread. */
+const THREADED_NONZEROS = 1e5;
+
+/** Threads take some tens of milliseconds to start, which they can do while a large matrix is checked. */
+export function startThreadsFor(operand: Operand, { backend, engine, threads = availableThreads() }: Request): void {
+  const worthwhile = Math.floor(((operand as CsrMatrix)?.data?.length ?? 0) / THREADED_NONZEROS);
+  if (backend !== 'webgpu' && !engine) startWorkers(Math.min(threads, 1 + worthwhile));
+}
 
 /** Checks the matrices, and the request against them. */
 export async function readInput(operand: Operand, request: Request): Promise<Input> {
-  // Threads take some tens of milliseconds to start, which they can do while a large matrix is checked.
-  const large = ((operand as CsrMatrix)?.data?.length ?? 0) > THREADED_NONZEROS;
-  if (large && request.backend !== 'webgpu' && !request.engine) startWorkers(request.threads ?? availableThreads());
+  startThreadsFor(operand, request);
   const input = await toInput(operand, request);
   checkWhole(countName(request.target), request.target.k, 1, input.order);
   if (input.complex && request.output === 'gpu') {

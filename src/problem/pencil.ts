@@ -36,9 +36,14 @@ const GRADED = 1e3;
 
 function gradingOf({ sizes, sizeRange: [least, largest] }: Scan): Pencil['grading'] {
   if (GRADED * least > largest) return undefined;
-  const filled = sizes.filter((size) => size > 0);
-  // A few stray rows do not make a matrix graded.
-  const ratio = largest / filled.sort()[Math.min(filled.length >> 6, 8)];
+  // A few stray rows do not make a matrix graded, so the small size is the ninth smallest, or less in a small matrix.
+  const smallest = new Float64Array(9).fill(Infinity);
+  let filled = 0;
+  for (let i = 0; i < sizes.length; i++) {
+    if (sizes[i] > 0) filled++;
+    if (sizes[i] > 0 && sizes[i] < smallest[8]) smallest.fill(sizes[i], 8).sort();
+  }
+  const ratio = largest / smallest[Math.min(filled >> 6, 8)];
   return ratio > GRADED ? { ratio, sizes } : undefined;
 }
 

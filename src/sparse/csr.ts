@@ -16,7 +16,8 @@ export interface CsrMatrix {
 
 export function diagonalMatrix(entries: Float64Array): CsrMatrix {
   const n = entries.length;
-  const indptr = Int32Array.from({ length: n + 1 }, (_, i) => i);
+  const indptr = new Int32Array(n + 1);
+  for (let i = 0; i <= n; i++) indptr[i] = i;
   return { rows: n, cols: n, indptr, indices: indptr.slice(0, n), data: entries };
 }
 

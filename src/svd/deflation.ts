@@ -71,7 +71,7 @@ export class Deflation {
   size(): Promise<number> {
     const { ws } = this;
     return ws.scope(async () => {
-      let x = await this.deflated('right', this.regrouped(randomBlock(this.spaces.right, 4, 'double')));
+      let x = await this.deflated('right', this.regrouped(randomBlock(this.spaces.right, 1, 'double')));
       let lengths: Float64Array = new Float64Array(0);
       for (let step = 0; step < POWER_STEPS; step++) {
         const to = step % 2 === 0 ? 'left' : 'right';

@@ -30,6 +30,8 @@ export interface Sweep {
 /** A stage takes the singular values down to this share of its largest. */
 const SPAN = 0.05;
 const GUARDS = 8;
+/** A smaller problem may be solved densely, which takes a count that is known. */
+const LEAST_UNBOUNDED = 1000;
 /** Far below the fourth power of SPAN, and far above rounding. */
 const NOISE = 1e-10;
 
@@ -58,7 +60,7 @@ async function solveStage(deflation: Deflation, call: SvdCall, size: number, top
   const problem = deflation.normalProblem(gain);
   const all = { kind: 'smallest', k: k - found } as const;
   // One vector takes dominant values in its stride. So it goes for all, and those that prove too small are left over.
-  const unbounded = problem.rows > 1000 && suitsOneVector({ problem, criterion: { target: all }, settings: {} });
+  const unbounded = problem.rows > LEAST_UNBOUNDED && suitsOneVector({ problem, criterion: { target: all }, settings: {} });
   const bounds = unbounded ? Float64Array.of(gain * size) : await lowerBounds(problem, all.k);
   const within = (values: Float64Array): number => values.filter((value) => value >= SPAN * values[0]).length;
   let count = unbounded ? all.k : Math.max(1, within(bounds));

@@ -6,6 +6,7 @@ import { type Operator, times } from '../../block/operator.ts';
 import { cholQR } from '../../block/orthonormalise.ts';
 import { epsilonOf, massTimes, type Space } from '../../block/problem.ts';
 import { type Dense, largestEntry, submatrix } from '../../dense/matrix.ts';
+import { largestMagnitude } from '../../dense/vector.ts';
 import { type Block, widthOf } from '../../engine/engine.ts';
 
 /** S Q = (the block before) R'^T + Q `diagonal` + `next` R. */
@@ -21,6 +22,8 @@ const SHORTEST_RUN = 3;
 const MOST_LENGTHENING = 4;
 /** A run aims at this share of the slack, since one that passes the slack is thrown away. */
 const AIM = 1 / 100;
+/** An off-diagonal coefficient under this share of the largest leaves too few correct digits in the next vector. */
+const BREAKDOWN = 1e-8;
 /** The steps with full reorthogonalisation before the shortest run is tried again. They double with each failure. */
 const FIRST_PAUSE = 8;
 
@@ -69,7 +72,8 @@ export class PeriodicReorthogonalisation {
     const entry = (at: number): Dense => ({ rows: 1, cols: 1, data: data.subarray(at, at + 1) });
     const steps = fresh.map((panel, j) => ({ diagonal: entry(2 * j), r: entry(2 * j + 1), next: [panel] }));
     // A breakdown leaves a vector of rounding errors, or of zeros. A full step deals with that.
-    const broken = steps.findIndex(({ r }) => !(r.data[0] > 1e-8 * largestEntry({ ...r, data })));
+    const size = largestMagnitude(data);
+    const broken = steps.findIndex(({ r }) => !(r.data[0] > BREAKDOWN * size));
     if (broken >= 0) this.space.ws.free(fresh.slice(broken));
     return broken < 0 ? steps : steps.slice(0, broken);
   }
