@@ -135,9 +135,14 @@ export class Factoriser {
 
   /** K may be indefinite on the null space of M, which adds the same negative pivots at every shift. */
   private async finiteOf(negative: number): Promise<number> {
-    const everywhere =
-      negative > 0 && this.pencil.singularMass ? (await this.inertiaAt(-(await this.horizon()))).negative : 0;
-    return Math.floor((negative - everywhere) / this.copies);
+    if (negative === 0 || !this.pencil.singularMass) return Math.floor(negative / this.copies);
+    const far = await this.horizon();
+    let massless = Infinity;
+    // Negative noise in M brings eigenvalues in from infinity, the nearer the softer K is. They only add to the count.
+    for (const share of this.farthest < FAR ? [1, 1e-2, 1e-4] : [1]) {
+      massless = Math.min(massless, (await this.inertiaAt(-share * far)).negative);
+    }
+    return Math.floor((negative - massless) / this.copies);
   }
 
   /** The pivots for each eigenvalue. Rounding may give those of one different signs. */

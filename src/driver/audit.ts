@@ -74,8 +74,9 @@ async function sharpened({ session, request }: Call, factoriser: Factoriser, cla
   return { ...claims, values, residuals, errorBounds };
 }
 
-/** The pairs with these indices, in that order. */
-function selected({ session: { ws } }: Call, claims: Claims, indices: number[]): Claims {
+/** The pairs with these indices, in the order of their values. */
+function ascending({ session: { ws } }: Call, claims: Claims, kept: readonly number[]): Claims {
+  const indices = [...kept].sort((i, j) => claims.values[i] - claims.values[j]);
   if (indices.length === claims.values.length && indices.every((j, place) => j === place)) return claims;
   const [values, residuals, errorBounds] = [claims.values, claims.residuals, claims.errorBounds].map((list) =>
     Float64Array.from(indices, (j) => list[j]),
@@ -131,12 +132,7 @@ export async function audited(call: Call, stated: Claims, scale: number, loose: 
   const { values, errorBounds } = claims;
   const depth = (j: number): number => (target.kind === 'interval' ? -outside(target.interval, values[j]) : Infinity);
   const kept = range(0, values.length).filter((j) => -depth(j) <= errorBounds[j] + EDGE_TOLERANCE * scale);
-  const answer = (changes: Partial<Claims>): Claims =>
-    selected(
-      call,
-      { ...claims, ...changes },
-      kept.sort((i, j) => values[i] - values[j]),
-    );
+  const answer = (changes: Partial<Claims>): Claims => ascending(call, { ...claims, ...changes }, kept);
   if (asked === 'unchecked') return answer({});
 
   // What is zero to rounding is on an edge at zero.
@@ -146,5 +142,22 @@ export async function audited(call: Call, stated: Claims, scale: number, loose: 
   if (!straddles && !factoriser) return answer({});
   const complete = !straddles && factoriser && (await proved(call, factoriser, claims, scale));
   if (complete) return answer(complete);
-  return answer({ completeness: 'unchecked', hidden: claims.converged ? 'count' : undefined });
+  return answer({ completeness: 'unchecked', hidden: 'count' });
+}
+
+/** A null space ends in a gap at least this many times the rounding that blurs it. */
+const NULL_GAP = 1e4;
+
+/**
+ * The claims for values that the solver could not tell from zero. If no gap parts them from the rest of the spectrum,
+ * they are no null space but eigenvalues that rounding swamps, and it remains to be seen whether they can be resolved.
+ */
+export async function auditedZeros(call: Call, factoriser: Factoriser, stated: Claims): Promise<Claims> {
+  const blur = largestOf(stated.errorBounds);
+  const within = (radius: number) => factoriser.countIn(scaleRange(call.session.scaling, [-radius, radius]));
+  const scale = largestOf(stated.values);
+  if (scale === 0 || (await within(NULL_GAP * blur)) === (await within(16 * blur))) return stated;
+  const claims = await sharpened(call, factoriser, stated, scale);
+  const resolved = largestOf(claims.errorBounds) < scale / 16 && (await proved(call, factoriser, claims, scale));
+  return resolved ? ascending(call, resolved, range(0, claims.values.length)) : { ...stated, hidden: 'zeros' };
 }

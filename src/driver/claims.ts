@@ -16,7 +16,7 @@ export interface Claims extends Pick<EigenResult, 'values' | 'residuals' | 'erro
   readonly block: Block;
   readonly converged: boolean;
   /** What rounding keeps from being known, if anything. */
-  readonly hidden?: 'values' | 'count';
+  readonly hidden?: 'values' | 'count' | 'zeros';
 }
 
 /** Rounding that moves no eigenvalue by this share of the scale is not worth a second look. */
@@ -110,6 +110,9 @@ export async function claimsOf(call: Call, solution: Solution): Promise<Claims> 
   const blurred = blurOf(task, pencil.factoriser?.growth, largest(pairs.lengths) || Infinity) > HARMLESS * scale;
   const size = Math.abs(session.scaling.scale);
   if (loose || blurred) claims = await (await import('./audit.ts')).audited(call, claims, scale / size, loose);
+  else if (convergence.scale === 0 && convergence.wanted.length > 0 && pencil.factoriser && task.problem.inertia) {
+    claims = await (await import('./audit.ts')).auditedZeros(call, pencil.factoriser, claims);
+  }
 
   // An operator's floor is its own affair, and its values may well be zero.
   const useless =

@@ -42,10 +42,11 @@ function warningsOf({ session, task, request }: Call, solution: Solution, number
     warnings.push(`Stopped by \`maxIterations\` with residuals up to ${reached}; raise it to go on.`);
   } else if (status === 'stalled' || status === 'noisy') {
     warnings.push(`Stagnated with residuals up to ${reached}: ${stagnationCause(task, solution)}.`);
-  } else if (status === 'incomplete') {
+  } else if (status === 'incomplete' && !hidden) {
     warnings.push('An inertia count shows an eigenvalue that was not found; try another `method`, or ask for more.');
   }
-  if (input.operator && worst > 0 && numbers.values.every((value, j) => Math.abs(value) <= numbers.errorBounds[j])) {
+  const zeros = numbers.values.every((value, j) => Math.abs(value) <= numbers.errorBounds[j]);
+  if (hidden === 'zeros' || (input.operator && worst > 0 && zeros)) {
     const bound = Math.max(...numbers.errorBounds).toPrecision(2);
     warnings.push(`The values are zero to within their error bounds, of up to ${bound}.`);
   }

@@ -424,6 +424,8 @@ export async function chooseHandover(
   if (where.movable && method === 'shift-invert' && status === 'floor' && convergence.scale > 0) {
     return { method, onHost: [WARNINGS.floor], resumes: true };
   }
+  // No product sees the small rows of such a matrix if its factors do not.
+  if (method === 'shift-invert' && (task.criterion.grading ?? 1) > SEVERE_GRADING) return undefined;
   const stuck = status === 'stalled' || status === 'incomplete' || stoppedEarly(task, method, result);
   for (const next of stuck && request.method === 'auto' ? (['shift-invert', 'lobpcg', 'chebyshev'] as const) : []) {
     if (tried.includes(next) || !(await canRun(next, task))) continue;

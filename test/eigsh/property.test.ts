@@ -1,7 +1,8 @@
 // No solve may claim convergence with a wrong list. WEBEIGS_CASES=2000 runs the long version.
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { eigsh } from '../../src/index.ts';
+import { countEigenvalues, eigsh } from '../../src/index.ts';
+import { chainOf, chainRecipes, exactCount } from '../support/chains.ts';
 import { on } from '../support/solve.ts';
 import { problemOf, problemRecipes } from '../support/spectra.ts';
 import { expectSolved } from '../support/verify.ts';
@@ -23,6 +24,42 @@ it.each([
   const recipes = problemRecipes(methods, backend === 'cpu' ? 600 : 260);
   await fc.assert(fc.asyncProperty(recipes, solves), { seed: 1, numRuns, endOnFailure: true });
   expect(givenUp.length, JSON.stringify(givenUp)).toBeLessThanOrEqual(numRuns / 1000);
+});
+
+/** Checks each error bound, and the list as a whole, by counts in exact arithmetic. */
+function expectExact({ values, errorBounds }, chain, { smallest, interval, near, k, tol }) {
+  const below = (x) => exactCount(chain, x);
+  for (const [j, value] of values.entries()) {
+    expect(below(value + errorBounds[j]), `bound ${j}`).toBeGreaterThan(below(value - errorBounds[j]));
+  }
+  const slack = Math.max(...errorBounds) + 3 * tol * values.at(-1);
+  const radius = Math.max(...values.map((value) => Math.abs(value - near))) - slack;
+  const [lo, hi] = interval ?? (smallest ? [0, values.at(-1) - slack] : [near - radius, near + radius]);
+  const inside = values.filter((value, j) => value + errorBounds[j] >= lo && value - errorBounds[j] <= hi).length;
+  expect(values.length).toBe(smallest ?? k ?? below(hi) - below(lo));
+  expect(inside).toBeGreaterThanOrEqual(below(hi) - below(Math.max(0, lo)));
+}
+
+it('graded, singular and rounded masses get true bounds and counts', { timeout: cases * 2000 }, async () => {
+  const solves = async (recipe) => {
+    const { chain, matrix, options } = chainOf(recipe);
+    const result = await eigsh(matrix, { ...options, backend: 'cpu' });
+    const claimed = result.converged && result.completeness !== 'unchecked';
+    // Only a penalty can hide an answer from rounding.
+    if (claimed) expectExact(result, chain, options);
+    else
+      expect([recipe.springs, result.warnings.join()]).toEqual([
+        'tied',
+        expect.stringContaining('Rounding errors hide'),
+      ]);
+
+    const { mass, interval } = options;
+    if (!interval) return;
+    const { count, exact } = await countEigenvalues(matrix, { mass, interval, exact: true, backend: 'cpu' });
+    if (exact) expect(count).toBe(exactCount(chain, interval[1]) - exactCount(chain, interval[0]));
+    else expect(recipe.springs).toBe('tied');
+  };
+  await fc.assert(fc.asyncProperty(chainRecipes, solves), { seed: 1, numRuns: cases / 2, endOnFailure: true });
 });
 
 it.each([

@@ -24,6 +24,8 @@ interface Placement {
   readonly count: number;
   readonly threshold?: number;
   readonly atBottom: boolean;
+  /** Whether a nearer shift has been tried, and was singular to rounding. */
+  nearest?: boolean;
 }
 
 async function placeShift(task: Task, factoriser: Factoriser): Promise<Placement> {
@@ -89,12 +91,14 @@ function schemeOf(task: Task, factoriser: Factoriser, placement: Placement): Sch
     },
     async retune(values, locked) {
       const [first, last] = [eigenvalue(values[0]), eigenvalue(values[values.length - 1])];
-      if (!placement.atBottom || first - placement.inverse.shift < 4 * (last - first)) return false;
+      if (!placement.atBottom || placement.nearest || first - placement.inverse.shift < 4 * (last - first))
+        return false;
       const nearer = first - Math.max((last - first) / 4, (first - placement.inverse.shift) / 64, floor / LOOSEST);
       // Any nearer, and the rounding errors of a solve would keep the residuals above their tolerance.
       if (first - nearer > (first - placement.inverse.shift) / 2) return false;
       if ((await factoriser.countBelow(nearer)) > locked + widthOf(problem.locked)) return false;
       placement.inverse = await inverseBelow(task, factoriser, nearer, locked + widthOf(problem.locked));
+      placement.nearest = placement.inverse.shift < nearer - (first - nearer);
       placement.passed = locked;
       return true;
     },
