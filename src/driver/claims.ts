@@ -89,10 +89,11 @@ async function statedClaims({ session, task }: Call, solution: Solution, bounds:
 /** What the wanted values are to be told from: their own size or, if they are zero or none, that of the request. */
 function referenceOf({ criterion }: Task, { convergence }: Solution): number {
   const { target, origin, grading = 1 } = criterion;
-  const edges = target.kind === 'interval' ? target.interval.map((edge) => Math.abs(edge - origin)) : [];
+  const points = target.kind === 'interval' ? target.interval : target.kind === 'near' ? [target.centre] : [];
+  const sizes = points.map((point) => Math.abs(point - origin));
   const own = convergence.wanted.length > 0 ? convergence.scale : 0;
-  if (own > 0) return Math.min(own, Math.max(0, ...edges) || own);
-  return Math.max(0, ...edges.filter(Number.isFinite)) || convergence.scale || 1 / grading;
+  if (own > 0) return target.kind === 'interval' ? Math.min(own, Math.max(...sizes) || own) : own;
+  return Math.max(0, ...sizes.filter(Number.isFinite)) || convergence.scale || 1 / grading;
 }
 
 /** It takes over the solution's vectors. */
@@ -110,7 +111,8 @@ export async function claimsOf(call: Call, solution: Solution): Promise<Claims> 
   const blurred = blurOf(task, pencil.factoriser?.growth, largest(pairs.lengths) || Infinity) > HARMLESS * scale;
   const size = Math.abs(session.scaling.scale);
   if (loose || blurred) claims = await (await import('./audit.ts')).audited(call, claims, scale / size, loose);
-  else if (convergence.scale === 0 && convergence.wanted.length > 0 && pencil.factoriser && task.problem.inertia) {
+  const zeros = convergence.scale === 0 && convergence.wanted.length > 0 && !claims.hidden;
+  if (zeros && pencil.factoriser && task.problem.inertia) {
     claims = await (await import('./audit.ts')).auditedZeros(call, pencil.factoriser, claims);
   }
 
