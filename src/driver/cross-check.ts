@@ -16,16 +16,13 @@ const ROUNDING = 2 ** -38;
 /** Far more than sound vectors depart from orthonormality, and far less than a lost or a repeated one does. */
 const OVERLAP = 1e-3;
 
-/** z += a x and y += b x. Returns x . x. As a function of its own, the loop is compiled to run three times as fast. */
-function addTo(z: Float64Array, a: number, y: Float64Array, b: number, x: Float64Array): number {
-  let squares = 0;
-  for (let i = 0; i < x.length; i++) {
-    const entry = x[i];
-    z[i] += a * entry;
-    y[i] += b * entry;
-    squares += entry * entry;
+/** Adds four columns to z with the weights p, and to y with q. One at a time would take three times as long. */
+function addFour(z: Float64Array, y: Float64Array, [a, b, c, d]: Float64Array[], p: number[], q: number[]): void {
+  const [p0, p1, p2, p3, q0, q1, q2, q3] = [...p, ...q];
+  for (let i = 0; i < z.length; i++) {
+    z[i] += p0 * a[i] + p1 * b[i] + (p2 * c[i] + p3 * d[i]);
+    y[i] += q0 * a[i] + q1 * b[i] + (q2 * c[i] + q3 * d[i]);
   }
-  return squares;
 }
 
 /** Throws unless the pairs of a real matrix are orthonormal, with residuals no larger than they are said to be. */
@@ -36,15 +33,25 @@ export function crossCheck({ matrix, mass }: Input, { values, residuals, vectors
   // z = X w and y = X diag(values) w, the second over the norm, so that no square leaves the range of f64.
   const [z, y] = [new Float64Array(rows), new Float64Array(rows)];
   const unit = matrixNorm || 1;
-  let [allowed, squaredWeights] = [0, 0];
-  for (const [j, value] of values.entries()) {
-    const x = vectors.subarray(j * rows, (j + 1) * rows);
-    const weight = 1 + randomEntry(0, j, 0) / 2;
-    const squares = addTo(z, weight, y, (weight * value) / unit, x);
-    const residual = 2 * residuals[j] * massNorm + ROUNDING * (matrixNorm + Math.abs(value) * massNorm);
-    allowed += weight * Math.sqrt(squares) * (residual / unit);
-    squaredWeights += weight ** 2;
+  const vector = (j: number): Float64Array => vectors.subarray(j * rows, (j + 1) * rows);
+  const weights = values.map((_, j) => 1 + randomEntry(0, j, 0) / 2);
+  for (let j = 0; j < values.length; j += 4) {
+    const four = [j, j + 1, j + 2, j + 3];
+    const [p, q] = [four.map((i) => weights[i] ?? 0), four.map((i) => ((weights[i] ?? 0) * (values[i] ?? 0)) / unit)];
+    addFour(
+      z,
+      y,
+      four.map((i) => vector(Math.min(i, values.length - 1))),
+      p,
+      q,
+    );
   }
+  let allowed = 0;
+  for (const [j, value] of values.entries()) {
+    const residual = 2 * residuals[j] * massNorm + ROUNDING * (matrixNorm + Math.abs(value) * massNorm);
+    allowed += weights[j] * (mass ? norm(vector(j)) : 1) * (residual / unit);
+  }
+  const squaredWeights = dot(weights, weights);
   const weighted = (x: Float64Array): Float64Array => (mass ? multiplyVector(mass, x) : x);
   const misfit = norm(mix(1 / unit, multiplyVector(matrix, z), -1, weighted(y)));
   const overlap = Math.abs(dot(z, weighted(z)) - squaredWeights) / Math.sqrt(squaredWeights || 1);

@@ -44,11 +44,18 @@ async function timeCandidates(engine: GpuEngine, side: number): Promise<number> 
     const steps: Step[] = Array.from({ length: 16 }, (_, i) => (i % 2 ? plain : { ...plain, weights: 0.3 }));
     const [x, y, z] = [0, 1, 2].map(() => workspace.block(matrix.rows, 32, 'single'));
 
+    // All compile together, before the first wait.
+    for (const shapes of CANDIDATES) {
+      stream.shapes = shapes;
+      workspace.recur(matrix, [plain], x, y);
+    }
+    workspace.dots(x, z);
+
     let best = { index: 0, seconds: Infinity };
     let reference: string | undefined;
     for (const [index, shapes] of CANDIDATES.entries()) {
       let seconds = Infinity;
-      // The first round compiles.
+      // The first round warms the caches and the clocks.
       for (let round = 0; round < 3; round++) {
         stream.shapes = CANDIDATES[0];
         for (const [seed, block] of [x, y, z].entries()) workspace.random(block, seed);

@@ -88,7 +88,7 @@ export class GpuWorkspace extends Workspace {
     return readSmalls(this.stream, smalls);
   }
 
-  expectDownload(entries: number): void {
+  override expectDownload(entries: number): void {
     if (!this.stream.shapes.hardware || entries > MOST_EXPECTED) return;
     this.destination = new Destination(entries);
     this.stream.meanwhile = (cost) => this.destination?.prepare(cost);
