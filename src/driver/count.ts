@@ -65,7 +65,7 @@ export async function count(call: Call, exact?: boolean) {
     if (!factoriser) return undefined;
     const blur = () => blurOf(task, factoriser.growth);
     const { count, doubt } = await countWithDoubt(factoriser, criterion, interval, closedRange(task, interval), blur);
-    const warnings = doubt > 0 ? [HIDDEN(standardError)] : [];
+    const warnings = doubt > 0 ? [HIDDEN(doubt)] : [];
     return { count, standardError: doubt, exact: doubt === 0, warnings };
   };
   const mayFactorise = exact === undefined && problem.inertia;

@@ -51,7 +51,12 @@ async function lightRowsAreHeld({ matrix, mass }: Pencil, reach: number, signal?
   const light = [...diagonalOf(mass.matrix)].flatMap((entry, i) => (entry > 0 && entry < LIGHT.mass ? i : []));
   const [block, weights] = [restrict(matrix, light), restrict(mass.matrix, light)];
   const options = { mass: weights, shift: LIGHT.above * reach, lift: -backwardError(0), strict: true };
-  const { inertia } = await countInertia(block, analyse(block, { mass: weights, maxFlops: Infinity }) as Analysis, signal, options);
+  const { inertia } = await countInertia(
+    block,
+    analyse(block, { mass: weights, maxFlops: Infinity }) as Analysis,
+    signal,
+    options,
+  );
   return inertia.positive === light.length;
 }
 

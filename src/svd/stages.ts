@@ -60,7 +60,8 @@ async function solveStage(deflation: Deflation, call: SvdCall, size: number, top
   const problem = deflation.normalProblem(gain);
   const all = { kind: 'smallest', k: k - found } as const;
   // One vector takes dominant values in its stride. So it goes for all, and those that prove too small are left over.
-  const unbounded = problem.rows > LEAST_UNBOUNDED && suitsOneVector({ problem, criterion: { target: all }, settings: {} });
+  const unbounded =
+    problem.rows > LEAST_UNBOUNDED && suitsOneVector({ problem, criterion: { target: all }, settings: {} });
   const bounds = unbounded ? Float64Array.of(gain * size) : await lowerBounds(problem, all.k);
   const within = (values: Float64Array): number => values.filter((value) => value >= SPAN * values[0]).length;
   let count = unbounded ? all.k : Math.max(1, within(bounds));
