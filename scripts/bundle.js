@@ -22,15 +22,28 @@ const external = Object.keys({
 });
 
 function bundle(settings, { input, output }) {
-  // Compiling the WebAssembly is most of a first build, which is no cause for a warning.
-  const rolldownOptions = { input, output, external, checks: { pluginTimings: false } };
+  // Compiling the WebAssembly is most of a first build, and what is lazy in a browser may be in Node's core. Neither needs a warning.
+  const rolldownOptions = {
+    input,
+    output,
+    external,
+    checks: { pluginTimings: false, ineffectiveDynamicImport: false },
+  };
   return build({ root, logLevel: 'warn', build: { ...settings, emptyOutDir: true, minify: false, rolldownOptions } });
 }
 
-/** A few large chunks, because Node pays for each file at start-up. */
+/** The calls, the CPU engine and the methods that most solves take. What they import statically comes along. */
+const CORE =
+  /src\/(api\/|engine\/wasm\/|solvers\/(subspace\/|krylov\/(lanczos|single-vector)\.ts)|sparse\/factor\/estimate)/;
+
+/** One file for the core, because Node takes about a millisecond to load each. */
 export async function bundleForNode(outDir) {
   const input = { ...entries, cli: join(root, 'src/cli/main.ts') };
-  await bundle({ outDir, ssr: true }, { input, output: { chunkFileNames: 'chunks/[name]-[hash].js' } });
+  const output = {
+    chunkFileNames: 'chunks/[name]-[hash].js',
+    codeSplitting: { groups: [{ name: 'core', test: CORE }] },
+  };
+  await bundle({ outDir, ssr: true }, { input, output });
   chmodSync(join(outDir, 'cli.js'), 0o755);
 }
 
