@@ -22,7 +22,7 @@ const external = Object.keys({
 });
 
 function bundle(settings, { input, output }) {
-  // Compiling the WebAssembly is most of a first build, and what is lazy in a browser may be in Node's core. Neither needs a warning.
+  // Two things need no warning: WebAssembly is most of a first build, and Node's core holds what a browser loads late.
   const rolldownOptions = {
     input,
     output,
