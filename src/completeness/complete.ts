@@ -94,11 +94,21 @@ async function certify(
   return missing === 0 ? 'proved' : missing;
 }
 
-/** Whether the k nearest end in a multiple eigenvalue, of which a block has seen as many copies as it can. */
-function endsInCluster({ criterion }: Task, { pairs, convergence }: SolverResult): boolean {
+/** In a narrower share of the spectrum than this, a filter does not tell the middle of an interval from its edges. */
+const RESOLVABLE = 1e-3;
+
+/**
+ * Whether the interval of the k nearest ends on a multiple eigenvalue, or holds far more than k. To search all of it
+ * would converge every copy. A filter that is equal on its two edges ranks whatever is inside above them instead.
+ */
+async function isCrowded({ criterion, spectrum }: Task, { pairs, convergence }: SolverResult, missing = 0) {
+  if (criterion.target.kind !== 'near') return false;
   const interval = intervalToCertify(criterion, pairs.values, convergence);
+  const [bottom, top] = await spectrum.bounds();
   const reach = 4 * accuracyOf(criterion, convergence);
-  return interval.some((edge) => pairs.values.filter((value) => Math.abs(value - edge) <= reach).length >= BATCH);
+  const isMultiple = (edge: number) => pairs.values.filter((value) => Math.abs(value - edge) <= reach).length >= BATCH;
+  const resolved = interval[1] - interval[0] > RESOLVABLE * (top - bottom);
+  return resolved && (missing > BATCH * convergence.wanted.length || interval.some(isMultiple));
 }
 
 /** Solves again from a fresh random block, deflated against the answer. */
@@ -142,7 +152,7 @@ export async function complete(
   const byInertia = asked === 'proved' || solver.check === 'inertia';
   const budget = Math.max(LEAST_BUDGET, products / 2);
 
-  for (let batch = BATCH, effort = 0, rounds = 0; succeeded(result) && asked !== 'unchecked'; ) {
+  for (let batch = BATCH, effort = 0, rounds = 0, exhaustive = false; succeeded(result) && asked !== 'unchecked'; ) {
     task.reporter.enter('checking');
     const count = result.convergence.wanted.length;
     const interval = intervalToCertify(criterion, result.pairs.values, result.convergence);
@@ -154,10 +164,9 @@ export async function complete(
     if (typeof missing === 'string') return finish(missing);
     if (effort > 0) return finish('unchecked', missing ? 'incomplete' : result.status);
 
-    // A filter inside the spectrum ranks by distance only roughly, so it must search the whole interval. But that would
-    // converge every copy of a multiple eigenvalue, where a few are wanted.
-    const crowded = criterion.target.kind === 'near' && ((missing ?? 0) > BATCH * count || endsInCluster(task, result));
-    const interior = solver.check === 'filter' && criterion.target.kind !== 'smallest' && !crowded;
+    // A filter inside the spectrum ranks by distance only roughly, so it must search the whole interval.
+    const inside = solver.check === 'filter' && criterion.target.kind !== 'smallest';
+    const interior = inside && (exhaustive || !(await isCrowded(task, result, missing)));
     const k = Math.min(missing ?? batch, count, problem.dimension - count);
     const target: Target =
       interior || criterion.target.kind === 'interval' ? { kind: 'interval', interval } : { ...criterion.target, k };
@@ -167,6 +176,8 @@ export async function complete(
     if (added === 0 && (!succeeded(more) || !interior)) {
       problem.ws.free(blocksOf(more.pairs));
       if (more.status === 'abandoned' || more.status === 'limit') return finish('unchecked', more.status);
+      exhaustive = inside && !interior && (missing !== undefined || !succeeded(more));
+      if (exhaustive) continue;
       return missing ? finish('unchecked', 'incomplete') : finish(succeeded(more) ? 'checked' : 'unchecked');
     }
     result = await merge(task, solver, result, more, target);

@@ -224,4 +224,14 @@ describe('beside a flat band', () => {
     await expectSpectrum(diagonal(spectrum), spectrum, { near: 0, k: 2, method, onProgress, ...on(backend) }, 1e-9);
     expect(most).toBeLessThan(20);
   });
+
+  it('an operator, which has no inertia to end the search, does not converge them either', async () => {
+    const apply = (x, y) => y.set(x.map((entry, i) => entry * spectrum[i % 1000]));
+    const counts = [];
+    const onProgress = ({ wanted }) => counts.push(wanted);
+    const result = await eigsh({ rows: 1000, apply }, { near: 0, k: 2, onProgress });
+    expect(result).toMatchObject({ converged: true, completeness: 'checked' });
+    expect([...result.values]).toEqual([0.03, 0.1].map((value) => expect.closeTo(value, 9)));
+    expect(Math.max(...counts)).toBeLessThan(20);
+  });
 });

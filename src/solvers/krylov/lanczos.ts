@@ -69,7 +69,9 @@ async function peakDesign(task: Task): Promise<Design> {
   });
   // The passband reaches about twice as far as the range at whose edges the filter falls to its threshold.
   const [from, to] = [-1, 1].map((side) => fromAngle(bounds, passband.middle + (side * passband.half) / 2));
-  const filter = peakFilter(bounds, [Math.min(range[0], from), Math.max(range[1], to)], settings);
+  // A search for nearer pairs needs a filter that is equal on the very edges of the range.
+  const exact = task.toCertify && criterion.target.kind === 'near';
+  const filter = peakFilter(bounds, exact ? range : [Math.min(range[0], from), Math.max(range[1], to)], settings);
   const scale = (): number => Math.max(...range.map((edge) => Math.abs(edge - criterion.origin))) / 2;
   return { ...chebyshevSeries(task, filter), count: withSurplus(task, count), wanted: range, scale };
 }
