@@ -8,7 +8,6 @@ import { vectorsOf } from '../problem/vectors.ts';
 import { invalid } from '../request/checks.ts';
 import { countName, type Request } from '../request/request.ts';
 import type { EigenResult } from '../request/types.ts';
-import { stagnationCause } from '../solvers/stopping.ts';
 import { diagonalMatrix } from '../sparse/csr.ts';
 import type { Call } from './call.ts';
 import { type Claims, claimsOf } from './claims.ts';
@@ -19,7 +18,7 @@ export type Result = Omit<EigenResult, 'vector'>;
 
 const LARGE_ENTRIES = 'Lower the largest entries, as by eliminating what a penalty holds, or coarsen the mesh.';
 
-function warningsOf({ session, task, request }: Call, solution: Solution, numbers: Claims): string[] {
+async function warningsOf({ session, task, request }: Call, solution: Solution, numbers: Claims): Promise<string[]> {
   const { scaling, input } = session;
   const { convergence } = solution;
   const { converged, completeness, hidden } = numbers;
@@ -41,6 +40,7 @@ function warningsOf({ session, task, request }: Call, solution: Solution, number
   } else if (status === 'limit') {
     warnings.push(`Stopped by \`maxIterations\` with residuals up to ${reached}; raise it to go on.`);
   } else if (status === 'stalled' || status === 'noisy') {
+    const { stagnationCause } = await import('../solvers/stagnation.ts');
     warnings.push(`Stagnated with residuals up to ${reached}: ${stagnationCause(task, solution)}.`);
   } else if (status === 'incomplete' && !hidden) {
     warnings.push('An inertia count shows an eigenvalue that was not found; try another `method`, or ask for more.');
@@ -102,7 +102,7 @@ export async function resultFrom(call: Call, solution: Solution): Promise<Result
     converged,
     completeness,
     ...provenance,
-    warnings: [...provenance.warnings, ...warningsOf(call, solution, claims)],
+    warnings: [...provenance.warnings, ...(await warningsOf(call, solution, claims))],
     method: solution.method,
     stats,
   };

@@ -108,7 +108,11 @@ function excuseFor(error: unknown, optional: boolean): string {
 }
 
 /** Where to start again after an error: a kernel that does not compile or is wrong leaves the CPU engine. */
-export function chooseEngineAfter(error: unknown, { optional }: Placement, request: Request): Promise<Placement> {
+export function chooseEngineAfter(
+  error: unknown,
+  { optional = false }: Partial<Placement>,
+  request: Request,
+): Promise<Placement> {
   return cpuInstead(request, excuseFor(error, optional));
 }
 
@@ -142,7 +146,7 @@ export async function chooseEngine(
   return request.method === 'dense' || (request.method === 'auto' && rows <= ALWAYS_DENSE) ? onHost() : here;
 }
 
-/** The engine for singular values, which need double precision from the start and so never change engine. */
+/** The engine for singular values, which need double precision from the start. They leave it only if it fails. */
 export async function chooseEngineForDouble({ rows, cols, data }: CsrMatrix, request: Request) {
   const { engine, required, release } = await leaseEngine(request);
   const double = await engine
@@ -151,7 +155,7 @@ export async function chooseEngineForDouble({ rows, cols, data }: CsrMatrix, req
     .finally(release);
   if (typeof double === 'string') return { engine: ON_HOST, warnings: [double] };
   const tooTall = Math.max(rows, cols) > engine.maxRows && !required;
-  if (double && !tooTall) return { engine: {}, warnings: [] };
+  if (double && !tooTall) return { engine: {}, warnings: [], optional: engine.backend === 'webgpu' && !required };
   return { engine: ON_HOST, warnings: [tooTall ? WARNINGS.tooTall : WARNINGS.noDoubleAtAll] };
 }
 

@@ -7,7 +7,7 @@ import { productFlops } from '../cost/model.ts';
 import { separated } from '../dense/complex.ts';
 import { largestEntry, range } from '../dense/matrix.ts';
 import { Monitor } from '../driver/monitor.ts';
-import { chooseEngineForDouble } from '../driver/route.ts';
+import { chooseEngineAfter, chooseEngineForDouble, type Placement } from '../driver/route.ts';
 import type { Block } from '../engine/engine.ts';
 import { adapterName } from '../problem/engines.ts';
 import { scaleFor } from '../problem/scaling.ts';
@@ -105,11 +105,11 @@ function adjointOf(a: CsrMatrix): CsrMatrix {
   return transposed.imag ? { ...transposed, imag: transposed.imag.map((entry) => -entry) } : transposed;
 }
 
-export async function solveSvd(a: CsrMatrix, request: Request) {
-  const complex = a.imag !== undefined;
-  const parts = complex ? 2 : 1;
-  const size = { ...a, rows: parts * a.rows, cols: parts * a.cols };
-  const { engine, warnings } = await chooseEngineForDouble(size, request);
+/** The rows of a block for each entry of a vector. */
+const partsOf = ({ imag }: CsrMatrix): number => (imag ? 2 : 1);
+
+async function solveAt(a: CsrMatrix, request: Request, { engine, warnings }: Pick<Placement, 'engine' | 'warnings'>) {
+  const [complex, parts] = [a.imag !== undefined, partsOf(a)];
   return using(await openDevice({ ...request, ...engine }), async ({ ws: real, machine, upload }) => {
     const monitor = new Monitor(request);
     monitor.attach(real);
@@ -117,7 +117,7 @@ export async function solveSvd(a: CsrMatrix, request: Request) {
     const [tall, wide] = a.rows < a.cols ? [adjointOf(a), a] : [a, adjointOf(a)];
     const scale = scaleFor(largestEntry(a));
     const side = (matrix: CsrMatrix) => ({ rows: parts * matrix.rows, matrix: upload(matrix, scale) });
-    const flops = productFlops(size.rows + size.cols, 2 * parts ** 2 * a.data.length);
+    const flops = productFlops(parts * (a.rows + a.cols), 2 * parts ** 2 * a.data.length);
     const deflation = new Deflation(
       { ws, machine, meter: monitor.meter, flops, complex },
       { left: side(tall), right: side(wide) },
@@ -125,4 +125,16 @@ export async function solveSvd(a: CsrMatrix, request: Request) {
     const found = await solveOn(deflation, a, { k: request.target.k as number, request, monitor }, scale);
     return { ...found, warnings: [...warnings, ...found.warnings] };
   });
+}
+
+export async function solveSvd(a: CsrMatrix, request: Request) {
+  const placement = await chooseEngineForDouble(
+    { ...a, rows: partsOf(a) * a.rows, cols: partsOf(a) * a.cols },
+    request,
+  );
+  try {
+    return await solveAt(a, request, placement);
+  } catch (error) {
+    return solveAt(a, request, await chooseEngineAfter(error, placement, request));
+  }
 }

@@ -75,6 +75,26 @@ it('a driver that cannot compile a shader leaves the work to the CPU engine, unl
   owner.destroy();
 });
 
+it('so does one that fails only in mid-solve, on a kernel that the self-test has not tried', async () => {
+  const owner = await openWebGpu({ adapter: ADAPTER });
+  const real = deviceOf(owner);
+  const failure = Object.assign(new Error('ACO: cannot allocate registers'), { reason: 'internal' });
+  let broken = false;
+  const createComputePipelineAsync = (...args) =>
+    broken ? Promise.reject(failure) : real.createComputePipelineAsync(...args);
+  const engine = await engineHandle(async () => {
+    const inner = await openWebGpu({ device: rewrapped(real, { createComputePipelineAsync }) });
+    broken = await inner.supportsDouble(0);
+    return inner;
+  }, false);
+  for (const solve of [eigsh, svds]) {
+    const result = await solve(matrix, { largest: 1, engine });
+    expect(result).toMatchObject({ backend: 'cpu', warnings: [expect.stringMatching(/driver failed/)] });
+    expect(result.values[0]).toBeCloseTo(values[599], 9);
+  }
+  owner.destroy();
+});
+
 /** The same device under another identity, with some members replaced. */
 function rewrapped(device, replaced = {}) {
   const member = (name) => (typeof device[name] === 'function' ? device[name].bind(device) : device[name]);
