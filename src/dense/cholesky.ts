@@ -1,6 +1,6 @@
 import { embedded, fromEmbedded } from './complex.ts';
 import { address, panel, transposed, withHeap } from './heap.ts';
-import { complexCholesky, isComplexBelow } from './hermitian.ts';
+import { fromSymmetricFactor, isComplexBelow, symmetricForm } from './hermitian.ts';
 import type { Dense } from './matrix.ts';
 
 /** Rows finished at a time. Everything outside such a strip is a matrix product. */
@@ -8,7 +8,10 @@ const STRIP = 16;
 
 /** The upper triangular R with A = R^T R, or undefined if A is not positive definite. Reads the lower triangle. */
 export function cholesky(a: Dense): Dense | undefined {
-  if (isComplexBelow(a)) return complexCholesky(a as Required<Dense>);
+  if (isComplexBelow(a)) {
+    const factor = cholesky(symmetricForm(a));
+    return factor && fromSymmetricFactor(factor);
+  }
   const n = a.rows;
   return withHeap(n * n, (heap) => {
     const r = heap.take(n * n).fill(0);

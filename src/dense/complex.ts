@@ -1,5 +1,5 @@
 // The real forms of complex vectors and matrices: parts that alternate, and entries a + ib as blocks [a, -b; b, a].
-import { type Dense, imagAt, tabulate, zeros } from './matrix.ts';
+import { type Dense, range, selectColumns, zeros } from './matrix.ts';
 
 /** Columns whose real and imaginary parts alternate, as an engine holds them. Real ones stay as they are. */
 export function interleaved(a: Dense): Dense {
@@ -24,21 +24,32 @@ export function separated({ rows, cols, data: both }: Dense): Required<Dense> {
 }
 
 /** The real matrix that acts on interleaved columns as A does. Its columns are z and iz for each column z of A. */
-export function embedded(a: Dense): Dense {
-  return tabulate(2 * a.rows, 2 * a.cols, (i, j) =>
-    i % 2 === j % 2 ? a.data[(i >> 1) + (j >> 1) * a.rows] : (i % 2 ? 1 : -1) * imagAt(a, i >> 1, j >> 1),
-  );
+export function embedded({ rows, cols, data, imag = new Float64Array(data.length) }: Dense): Dense {
+  const real = zeros(2 * rows, 2 * cols);
+  for (let j = 0; j < cols; j++) {
+    for (let p = j * rows, z = 4 * p, iz = z + 2 * rows; p < (j + 1) * rows; p++, z += 2, iz += 2) {
+      real.data[z] = real.data[iz + 1] = data[p];
+      real.data[z + 1] = imag[p];
+      real.data[iz] = -imag[p];
+    }
+  }
+  return real;
 }
 
 /** The inverse of `embedded`. */
 export function fromEmbedded(a: Dense): Dense {
-  return separated(tabulate(a.rows, a.cols / 2, (i, j) => a.data[i + 2 * j * a.rows]));
+  return separated(
+    selectColumns(
+      a,
+      range(0, a.cols / 2).map((j) => 2 * j),
+    ),
+  );
 }
 
-/** Column i of A, conjugated, times column j of B, over their first rows. */
-export function innerProduct(a: Required<Dense>, i: number, b: Required<Dense>, j: number, rows = a.rows): Complex {
+/** Column i of A, conjugated, times column j of B. */
+export function innerProduct(a: Required<Dense>, i: number, b: Required<Dense>, j: number): Complex {
   let [re, im] = [0, 0];
-  for (let p = i * a.rows, q = j * b.rows, end = p + rows; p < end; p++, q++) {
+  for (let p = i * a.rows, q = j * b.rows, end = p + a.rows; p < end; p++, q++) {
     re += a.data[p] * b.data[q] + a.imag[p] * b.imag[q];
     im += a.data[p] * b.imag[q] - a.imag[p] * b.data[q];
   }

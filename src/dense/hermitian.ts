@@ -15,9 +15,11 @@ export function isComplexBelow({ rows, imag }: Dense): boolean {
   return imag?.some((entry, p) => entry !== 0 && p % rows > p / rows) ?? false;
 }
 
-/** The real symmetric matrix that has each eigenvalue of A twice, once with z and once with iz. */
+/** The real symmetric matrix that has each eigenvalue of A twice, once with z and once with iz. Only its lower triangle holds. */
 export function symmetricForm(a: Dense): Dense {
-  return embedded(tabulateLike(a, a.rows, a.cols, (i, j, { at, unit }) => (i > j || unit ? at(a, i, j) : 0)));
+  const imag = a.imag?.slice();
+  for (let j = 0; imag && j < a.cols; j++) imag[j + j * a.rows] = 0;
+  return embedded({ ...a, imag });
 }
 
 /** Half of these columns, made orthonormal by Gram-Schmidt. It takes in turn the one of which most is left. */
@@ -67,18 +69,25 @@ export function fromSymmetricForm({ values, vectors }: Eigensystem): Eigensystem
   return { values: Float64Array.from(chosen, (j) => values[j]), vectors: z };
 }
 
-/** See `cholesky`. */
-export function complexCholesky({ rows: n, data, imag }: Required<Dense>): Dense | undefined {
+/**
+ * The Cholesky factor of A from that of its `symmetricForm`. Rounding has left that not quite the embedding of a complex
+ * matrix. The mean of the two copies of each entry is as stable as the whole, which either one alone is not.
+ */
+export function fromSymmetricFactor({ rows: height, data }: Dense): Dense {
+  const n = height / 2;
   const r = complexZeros(n, n);
-  for (let j = 0; j < n; j++) {
-    for (let i = 0; i < j; i++) {
-      const [re, im] = innerProduct(r, i, r, j, i);
-      r.data[i + j * n] = (data[j + i * n] - re) / r.data[i + i * n];
-      r.imag[i + j * n] = (-imag[j + i * n] - im) / r.data[i + i * n];
+  const meanRe = (p: number): number => (data[p] + data[p + height + 1]) / 2;
+  const meanIm = (p: number): number => (data[p + 1] - data[p + height]) / 2;
+  for (let i = 0; i < n; i++) {
+    // Each row is turned so that the diagonal is real.
+    const corner = 2 * i * (height + 1);
+    const pivot = Math.hypot(meanRe(corner), meanIm(corner));
+    const [cos, sin] = [meanRe(corner) / pivot, meanIm(corner) / pivot];
+    r.data[i + i * n] = pivot;
+    for (let j = i + 1, p = corner + 2 * height; j < n; j++, p += 2 * height) {
+      r.data[i + j * n] = cos * meanRe(p) + sin * meanIm(p);
+      r.imag[i + j * n] = cos * meanIm(p) - sin * meanRe(p);
     }
-    const pivot = data[j + j * n] - innerProduct(r, j, r, j, j)[0];
-    if (!(pivot > 0)) return undefined;
-    r.data[j + j * n] = Math.sqrt(pivot);
   }
   return r;
 }

@@ -27,7 +27,7 @@ export function at(a: Dense, i: number, j: number): number {
   return a.data[i + j * a.rows];
 }
 
-export function imagAt(a: Dense, i: number, j: number): number {
+function imagAt(a: Dense, i: number, j: number): number {
   return a.imag ? a.imag[i + j * a.rows] : 0;
 }
 

@@ -23,11 +23,15 @@ function product(a: Dense, transposeA: boolean, b: Dense): Dense {
   const result = realProduct(a, transposeA, b);
   if (!a.imag && !b.imag) return result;
   const sign = transposeA ? -1 : 1;
-  const part = (x: Dense | undefined, y: Dense | undefined) => x && y && realProduct(x, transposeA, y).data;
-  const [ofA, ofB] = [a.imag && imagPart(a), b.imag && imagPart(b)];
-  const [both, left, right] = [part(ofA, ofB), part(ofA, b), part(a, ofB)];
-  const data = both ? result.data.map((entry, p) => entry - sign * both[p]) : result.data;
-  return { ...result, data, imag: data.map((_, p) => sign * (left?.[p] ?? 0) + (right?.[p] ?? 0)) };
+  const imag = new Float64Array(result.data.length);
+  function add(sum: Float64Array, weight: number, left: Dense, right: Dense): void {
+    const { data } = realProduct(left, transposeA, right);
+    for (let p = 0; p < sum.length; p++) sum[p] += weight * data[p];
+  }
+  if (a.imag) add(imag, sign, imagPart(a), b);
+  if (b.imag) add(imag, 1, a, imagPart(b));
+  if (a.imag && b.imag) add(result.data, -sign, imagPart(a), imagPart(b));
+  return { ...result, imag };
 }
 
 /** A B. */

@@ -49,6 +49,12 @@ it('factorises a Hermitian matrix if it is definite, and inverts the factor', ()
   expect(cholesky(circulant([1, 2, -0.1]))).toBeUndefined();
 });
 
+it('has a small backward error on a matrix that is all but singular', () => {
+  const a = circulant(list(24, (k) => 10 ** (-k / 1.8)));
+  const r = cholesky(a);
+  expectEqual(multiplyTransposed(r, r), a, 15);
+});
+
 it('finds a unitary Q with a triangular Q^H A, whatever the rank', () => {
   const a = complex(7, 4, (i, j) => (j === 1 ? [0, 0] : [Math.sin(i * i + (j % 3)), Math.cos(i * (1 + (j % 3)))]));
   const q = orthogonalFactor(a);

@@ -133,3 +133,16 @@ it('a real projector acts on both parts of a complex vector', async () => {
   const { values } = await eigsh(matrix, { largest: 3, constraints, backend: 'cpu' });
   expect([...values]).toEqual([3, 2, 1].map((j) => expect.closeTo(2 * Math.cos((Math.PI * j) / 120), 9)));
 });
+
+it('a tiny mass does not spoil the pairs of a small complex pencil', async () => {
+  // The ends of a chain of three move against each other, and leave the light middle at rest.
+  const entries = new Triplets(3, 3);
+  for (const [i, stiffness] of [1.01, 2.01, 1.01].entries()) entries.add(i, i, stiffness, 0);
+  for (const i of [0, 1]) {
+    entries.add(i, i + 1, Math.cos(1 + i), Math.sin(1 + i));
+    entries.add(i + 1, i, Math.cos(1 + i), -Math.sin(1 + i));
+  }
+  const result = await eigsh(entries.toCsr(), { near: 1.1, k: 1, mass: diagonal([1, 1e-12, 1]), backend: 'cpu' });
+  expect(result.converged).toBe(true);
+  expect(result.values[0]).toBeCloseTo(1.01, 12);
+});

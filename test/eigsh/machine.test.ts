@@ -62,8 +62,7 @@ it('a device that is lost for want of memory is replaced, and given slices', asy
 
 it('a driver that cannot compile a shader leaves the work to the CPU engine, unless WebGPU was named', async () => {
   const owner = await openWebGpu({ adapter: ADAPTER });
-  const failure = Object.assign(new Error('ACO: cannot allocate registers'), { reason: 'internal' });
-  const device = rewrapped(deviceOf(owner), { createComputePipelineAsync: () => Promise.reject(failure) });
+  const device = withoutCompiler(owner);
   const outcome = { backend: 'cpu', warnings: [expect.stringMatching(/CPU engine did the work.*driver failed/)] };
   const options = { largest: 3, device };
   const result = await eigsh(matrix, options);
@@ -75,18 +74,12 @@ it('a driver that cannot compile a shader leaves the work to the CPU engine, unl
   owner.destroy();
 });
 
-it('so does one that fails only in mid-solve, on a kernel that the self-test has not tried', async () => {
+it('so does one that passes the self-test, and fails only in mid-solve', async () => {
   const owner = await openWebGpu({ adapter: ADAPTER });
-  const real = deviceOf(owner);
-  const failure = Object.assign(new Error('ACO: cannot allocate registers'), { reason: 'internal' });
-  let broken = false;
-  const createComputePipelineAsync = (...args) =>
-    broken ? Promise.reject(failure) : real.createComputePipelineAsync(...args);
-  const engine = await engineHandle(async () => {
-    const inner = await openWebGpu({ device: rewrapped(real, { createComputePipelineAsync }) });
-    broken = await inner.supportsDouble(0);
-    return inner;
-  }, false);
+  const untested = Object.assign(await openWebGpu({ device: withoutCompiler(owner) }), {
+    supportsDouble: async () => true,
+  });
+  const engine = await engineHandle(async () => untested, false);
   for (const solve of [eigsh, svds]) {
     const result = await solve(matrix, { largest: 1, engine });
     expect(result).toMatchObject({ backend: 'cpu', warnings: [expect.stringMatching(/driver failed/)] });
@@ -94,6 +87,11 @@ it('so does one that fails only in mid-solve, on a kernel that the self-test has
   }
   owner.destroy();
 });
+
+function withoutCompiler(engine) {
+  const failure = Object.assign(new Error('ACO: cannot allocate registers'), { reason: 'internal' });
+  return rewrapped(deviceOf(engine), { createComputePipelineAsync: () => Promise.reject(failure) });
+}
 
 /** The same device under another identity, with some members replaced. */
 function rewrapped(device, replaced = {}) {

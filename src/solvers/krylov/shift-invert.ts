@@ -1,16 +1,18 @@
 // Block Lanczos on (K - shift M)^-1 M (Ericsson and Ruhe, 1980; Grimes, Lewis and Simon, 1994). The basis stays on
 // the device, and each block goes to the host for its solve.
-import { pick } from '../../block/columns.ts';
+
+import { pick, take } from '../../block/columns.ts';
 import type { Factoriser } from '../../block/factoriser.ts';
 import { imageOperator } from '../../block/operator.ts';
 import { hasPolynomials, type Problem } from '../../block/problem.ts';
-import { widthOf } from '../../engine/engine.ts';
+import { range } from '../../dense/matrix.ts';
+import { type Block, widthOf } from '../../engine/engine.ts';
 import { clip } from '../../filters/filter.ts';
 import { countingRange } from '../../spectrum/inertia.ts';
 import { subspaceBytes } from '../subspace/iteration.ts';
 import { ALL_TARGETS, type MethodDefinition, type Solver, type Task } from '../task.ts';
 import { applyInverse, polish } from './inverse-iteration.ts';
-import { restartedLanczos, type Scheme } from './restart.ts';
+import { type KrylovResult, restartedLanczos, type Scheme } from './restart.ts';
 import { type Inverse, inverseAtBottom, inverseBelow, inverseNear, splitInverse } from './shift.ts';
 
 /** The most that a residual under the inverse may be, beside its Ritz value. */
@@ -105,6 +107,14 @@ function schemeOf(task: Task, factoriser: Factoriser, placement: Placement): Sch
   };
 }
 
+/** A guard this much further from the shift than the wanted values would bring them the rounding errors of its own. */
+const FAR_GUARD = 1e6;
+
+function withoutFarGuards({ problem }: Task, { vectors, values, wanted }: KrylovResult): Block {
+  const far = values.filter((value) => FAR_GUARD * Math.abs(value) < Math.abs(values[wanted - 1])).length;
+  return far > 0 ? take(problem.ws, vectors, range(0, widthOf(vectors) - far)) : vectors;
+}
+
 const factoriserOf = async ({ problem }: Task) => (await problem.factors?.()) as Factoriser;
 
 /** A solver keeps the shift that it started from, which serves again when it is asked to refine. */
@@ -126,7 +136,9 @@ function shiftInvert(): Solver {
       const placement = await placeShift(task, factoriser);
       const first = placement.inverse;
       const basis =
-        placement.count > 0 ? (await restartedLanczos(task, schemeOf(task, factoriser, placement), start)).vectors : [];
+        placement.count > 0
+          ? withoutFarGuards(task, await restartedLanczos(task, schemeOf(task, factoriser, placement), start))
+          : [];
       // Only the first solve serves a certificate: an interval has its counts already, and a search has other pairs locked.
       const plain = placement.inverse === first && task.criterion.target.kind !== 'interval' && !task.toCertify;
       [shift, unmoved] = [first.shift, plain && !task.problem.constraint ? placement : undefined];
