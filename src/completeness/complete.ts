@@ -14,6 +14,7 @@ import {
   type Transform,
 } from '../solvers/task.ts';
 import { accuracyOf, intervalToCertify, outside, type Target } from '../spectrum/convergence.ts';
+import { countIn } from '../spectrum/density.ts';
 import { countMissing } from '../spectrum/inertia.ts';
 import { certificate } from './certificate.ts';
 import { guardsOf, nothingMissing } from './probe.ts';
@@ -96,6 +97,8 @@ async function certify(
 
 /** In a narrower share of the spectrum than this, a filter does not tell the middle of an interval from its edges. */
 const RESOLVABLE = 1e-3;
+/** Fewer spare eigenvalues than this are converged in less time than so sharp a filter takes. */
+const CROWD = 100;
 
 /**
  * Whether the interval of the k nearest ends on a multiple eigenvalue, or holds far more than k. To search all of it
@@ -107,8 +110,10 @@ async function isCrowded({ criterion, spectrum }: Task, { pairs, convergence }: 
   const [bottom, top] = await spectrum.bounds();
   const reach = 4 * accuracyOf(criterion, convergence);
   const isMultiple = (edge: number) => pairs.values.filter((value) => Math.abs(value - edge) <= reach).length >= BATCH;
-  const resolved = interval[1] - interval[0] > RESOLVABLE * (top - bottom);
-  return resolved && (missing > BATCH * convergence.wanted.length || interval.some(isMultiple));
+  const many = 2 * convergence.wanted.length + CROWD;
+  if (interval[1] - interval[0] <= RESOLVABLE * (top - bottom)) return false;
+  // A density counts half of what is on an edge.
+  return missing > many || (interval.some(isMultiple) && countIn(await spectrum.density(64), interval) > many);
 }
 
 /** Solves again from a fresh random block, deflated against the answer. */
