@@ -142,6 +142,12 @@ async function merge(task: Task, solver: Solver, first: SolverResult, more: Solv
   return merged;
 }
 
+/** Whether only the search can find the copies of a multiple eigenvalue, through no choice of the caller's. */
+function needsSearch({ problem, criterion: { target }, settings }: Task, solver: Solver, found: SolverResult): boolean {
+  if (settings.blockSize || (target.kind !== 'interval' && target.k === 1)) return false;
+  return solver.usesOneVector?.(problem, found.convergence.wanted.length) ?? false;
+}
+
 /** Takes over what a solver found in so many `products`, and gives it back as complete as was `asked`. */
 export async function complete(
   task: Task,
@@ -154,10 +160,14 @@ export async function complete(
   let result = found;
   const finish = (completeness: Completeness, status = result.status) => ({ ...result, completeness, status });
   if (solver.check === 'whole') return finish('proved');
+  if (asked === 'unchecked') {
+    if (!needsSearch(task, solver, found)) return finish('unchecked');
+    return { ...(await complete(task, solver, found, 'checked', products)), completeness: 'unchecked' };
+  }
   const byInertia = asked === 'proved' || solver.check === 'inertia';
   const budget = Math.max(LEAST_BUDGET, products / 2);
 
-  for (let batch = BATCH, effort = 0, rounds = 0, exhaustive = false; succeeded(result) && asked !== 'unchecked'; ) {
+  for (let batch = BATCH, effort = 0, rounds = 0, exhaustive = false; succeeded(result); ) {
     task.reporter.enter('checking');
     const count = result.convergence.wanted.length;
     const interval = intervalToCertify(criterion, result.pairs.values, result.convergence);

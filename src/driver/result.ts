@@ -38,7 +38,8 @@ async function warningsOf({ session, task, request }: Call, solution: Solution, 
       `Rounding errors dominate: the residuals cannot fall below ${reached}, above \`tol\`; the error bounds are still true.`,
     );
   } else if (status === 'limit') {
-    warnings.push(`Stopped by \`maxIterations\` with residuals up to ${reached}; raise it to go on.`);
+    const doubt = missed ? '' : ', but an eigenvalue may be missing';
+    warnings.push(`Stopped by \`maxIterations\` with residuals up to ${reached}${doubt}; raise it to go on.`);
   } else if (status === 'stalled' || status === 'noisy') {
     const { stagnationCause } = await import('../solvers/stagnation.ts');
     warnings.push(`Stagnated with residuals up to ${reached}: ${stagnationCause(task, solution)}.`);

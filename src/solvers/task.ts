@@ -97,6 +97,8 @@ export interface Solver {
   readonly check: 'filter' | 'inertia' | 'rerun' | 'whole';
   /** What a Lanczos certificate for an interval can run on, in place of the filter, or of a costly inertia. */
   transform?(task: Task, interval: Range): Transform | undefined;
+  /** Whether it finds so many pairs from one vector, which sees only one copy of a multiple eigenvalue. */
+  usesOneVector?(problem: Problem, count: number): boolean;
 }
 
 /** What the file of each method exports as `method`. */

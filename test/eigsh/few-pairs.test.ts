@@ -27,6 +27,23 @@ describe('a copy that the first solve cannot see', () => {
     expect(values[2]).toBeCloseTo(1.6, 6);
   });
 
+  it.each(['auto', 'shift-invert'])(
+    'is found by %s without the check, if one vector was our choice',
+    async (method) => {
+      const [matrix, spectrum] = grid(9, 9, 9);
+      const result = await eigsh(matrix, { smallest: 4, tol: 1e-4, method, backend, completeness: 'unchecked' });
+      for (const [j, value] of result.values.entries()) expect(value).toBeCloseTo(spectrum[j], 4);
+      expect(result).toMatchObject({ converged: true, completeness: 'unchecked' });
+    },
+  );
+
+  it('is said to be in doubt if `maxIterations` ends the search for it', async () => {
+    const options = { ...oneVector, smallest: 3, tol: 1e-6 };
+    const { stats } = await eigsh(diagonal(withGap(0.1)), { ...options, completeness: 'unchecked' });
+    const result = await eigsh(diagonal(withGap(0.1)), { ...options, maxIterations: stats.iterations + 1 });
+    expect(result).toMatchObject({ converged: false, warnings: [expect.stringContaining('may be missing')] });
+  });
+
   it.each([1e-1, 1e-3, 1e-5])('is found %f below the next value, from any start', async (gap) => {
     const matrix = withSpectrum(withGap(gap), 5, 2);
     for (let seed = 1; seed <= 12; seed++)

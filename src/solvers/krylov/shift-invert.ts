@@ -123,6 +123,7 @@ function shiftInvert(): Solver {
   let unmoved: Placement | undefined;
   const solver: Solver = {
     check: 'inertia',
+    usesOneVector: (problem, count) => blockSizeFor(problem, count) === 1,
     transform({ problem }, [lo, hi]) {
       const { inverse, atBottom } = unmoved ?? {};
       if (!inverse || !hasPolynomials(problem) || hi <= shift || (lo >= shift && !atBottom)) return undefined;

@@ -67,5 +67,6 @@ export function singleVector(filtered: Solve): Solver {
       return filtered(task, result.pairs.vectors).finally(() => ws.free(result.pairs.vectors));
     },
     transform: directTransform,
+    usesOneVector: () => true,
   };
 }
