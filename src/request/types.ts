@@ -90,8 +90,8 @@ export type Method =
   | 'guided-lanczos';
 
 /**
- * Whether a wanted eigenvalue could be missing. 'proved': no, by a dense solve or an inertia count. 'checked': a
- * fresh random block, deflated against the answer, found nothing more. 'unchecked': it could.
+ * Whether a wanted eigenvalue could be missing. 'proved': no, by a dense solve or an inertia count. 'checked':
+ * fresh random vectors, deflated against the answer, found nothing more. 'unchecked': it could.
  */
 export type Completeness = 'proved' | 'checked' | 'unchecked';
 

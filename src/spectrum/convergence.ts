@@ -27,11 +27,11 @@ export interface Convergence {
   readonly wanted: readonly number[];
   /** Those of them that are not accurate enough yet. */
   readonly unconverged: readonly number[];
-  /** For each pair, the factor by which its residual has yet to fall. Pending pairs have more than 1. */
+  /** For each pair, the factor by which its residual has yet to fall. Unconverged pairs have more than 1. */
   readonly excess: Float64Array;
   /** What `tol` is relative to. It is 0 while no nonzero eigenvalue is known. */
   readonly scale: number;
-  /** The largest residual of a unconverged pair, or 0. */
+  /** The largest residual of an unconverged pair, or 0. */
   readonly worst: number;
   /** The largest rounding error of a product with a wanted vector. */
   readonly rounding: number;
