@@ -98,7 +98,7 @@ async function certify(
 /** In a narrower share of the spectrum than this, a filter does not tell the middle of an interval from its edges. */
 const RESOLVABLE = 1e-3;
 /** Fewer spare eigenvalues than this are converged in less time than so sharp a filter takes. */
-const CROWD = 100;
+const CROWD = 150;
 
 /**
  * Whether the interval of the k nearest ends on a multiple eigenvalue, or holds far more than k. To search all of it
@@ -113,7 +113,7 @@ async function isCrowded({ criterion, spectrum }: Task, { pairs, convergence }: 
   const many = 2 * convergence.wanted.length + CROWD;
   if (interval[1] - interval[0] <= RESOLVABLE * (top - bottom)) return false;
   // A density counts half of what is on an edge.
-  return missing > many || (interval.some(isMultiple) && countIn(await spectrum.density(64), interval) > many);
+  return missing > 2 * many || (interval.some(isMultiple) && countIn(await spectrum.density(64), interval) > many);
 }
 
 /** Solves again from a fresh random block, deflated against the answer. */
@@ -181,7 +181,7 @@ export async function complete(
 
     // A filter inside the spectrum ranks by distance only roughly, so it must search the whole interval.
     const inside = solver.check === 'filter' && criterion.target.kind !== 'smallest';
-    const interior = inside && (exhaustive || !(await isCrowded(task, result, missing)));
+    const interior: boolean = inside && (exhaustive || !(await isCrowded(task, result, missing)));
     const k = Math.min(missing ?? batch, count, problem.dimension - count);
     const target: Target =
       interior || criterion.target.kind === 'interval' ? { kind: 'interval', interval } : { ...criterion.target, k };
