@@ -209,7 +209,9 @@ class Pace {
     // A pair takes a column and a half at least, and in a block two and a half.
     const due = size > (scheme.blockSize === 1 ? 1.5 : 2.5) * scheme.count && this.spent > cost;
     if (due) this.spent = 0;
-    return !scheme.restart && (this.steps === FIRST_LOOK || due);
+    // On an inverse, one vector could otherwise converge before its first iteration has ended.
+    const unreported = scheme.blockSize === 1 && !scheme.direct && this.reported.steps === 0 && size >= scheme.count;
+    return !scheme.restart && (this.steps === FIRST_LOOK || unreported || due);
   }
 
   /** Takes note of the factor by which the worst residual has yet to fall. */
