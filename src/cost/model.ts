@@ -164,7 +164,7 @@ export const AFFORDABLE_FLOPS = 5e10;
 
 /** A fill-reducing ordering, with the kernels of a factorisation that are then loaded. */
 export const orderingSeconds = ({ machine, rows }: Size, nonzeros: number): number =>
-  (2e8 + 800 * nonzeros + 1e4 * rows) / machine.hostRate;
+  (8e7 + 800 * nonzeros + 1e4 * rows) / machine.hostRate;
 
 /** The dense kernels of a factorisation run this much faster than the rest of the host's work. */
 const FACTOR_SPEEDUP = 2.5;

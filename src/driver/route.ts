@@ -34,8 +34,13 @@ const STIFF_DEGREE = 3000;
 const LEAST_FILL = 3;
 /** The fill of a mesh is predicted to this factor. That of a network may be far less than predicted. */
 const FILL_ERROR = 1.3;
-/** So an ordering is tried whatever the prediction, once filtering would take this many times as long. */
-const ORDERING_STAKE = 4;
+/**
+ * So an ordering is tried whatever the prediction, once filtering would take this many times as long. Only a network
+ * with few entries a row is likely to surprise.
+ */
+const ORDERING_STAKE = { fewEntries: 10, few: 4, many: 30 };
+/** The columns that `shift-invert` solves for, for each pair. */
+const SOLVES_PER_PAIR = 6;
 /** No filter gains eight digits with a lower degree than this. */
 const LEAST_DEGREE = 100;
 /** The inverse of a mass is a recurrence inside each step, which runs this far below the speed of a fused one. */
@@ -219,7 +224,7 @@ function invertingSeconds({ problem, criterion }: Task, { flops, entries }: Fill
   const factorisations = criterion.target.kind === 'interval' ? 3 : 1.5;
   return (
     cost.factorSeconds(problem, factorisations * (flops + 300 * entries)) +
-    cost.solveSeconds(problem, entries, 3 * pairs)
+    cost.solveSeconds(problem, entries, SOLVES_PER_PAIR * pairs)
   );
 }
 
@@ -233,7 +238,9 @@ async function invertingWins(task: Task, rival: number, pairs: number): Promise<
   if (ordering + seconds({ flops: 0, entries: LEAST_FILL * pencil.matrix.data.length }) > rival) return false;
   const fill = fills.get(pencil) ?? (await import('../sparse/factor/estimate.ts')).estimateFill(pencil.matrix);
   fills.set(pencil, fill);
-  if (ordering + seconds(fill) / FILL_ERROR > rival && ORDERING_STAKE * ordering > rival) return false;
+  const { fewEntries, few, many } = ORDERING_STAKE;
+  const stake = pencil.matrix.data.length < fewEntries * problem.rows ? few : many;
+  if (ordering + seconds(fill) / FILL_ERROR > rival && stake * ordering > rival) return false;
   const factoriser = await factors(cost.factorFlops(problem, rival));
   return factoriser !== undefined && seconds(factoriser.analysis) < rival;
 }
