@@ -26,10 +26,22 @@ import { canRun, definitionOf, solverFor } from './methods.ts';
 const ALWAYS_DENSE = 200;
 /** Up to this order it is the best way to this share of a spectrum. When it is named, it may go a quarter further. */
 const DENSE = { rows: 8000, share: 1 / 5 };
+/** A quadrature may understate the share in an interval by this much. An exact count may take this part of rows^3. */
+const DENSE_COUNT = { understated: 0.75, flops: 1 / 20 };
 /** With rows that differ in size by more than this, only a factorisation sees the small ones, and only in f64. */
 const SEVERE_GRADING = 1e11;
 /** A filter whose degree, summed over all passes, is beyond this meets a stiff problem. A GPU keeps all others. */
 const STIFF_DEGREE = 3000;
+/** An emulated GPU is this much slower than the host that would factorise. */
+const EMULATION_SLOWDOWN = 2.5;
+/** The estimate for a stiff problem is far too low, so a factorisation of this many operations is always worth having. */
+const STIFF_FLOPS = 2e9;
+/** LOBPCG with multigrid takes some tens of iterations, each worth some hundreds of products, however stiff the matrix. */
+const MULTIGRID_PRODUCTS = 10 * STIFF_DEGREE;
+/** One vector's estimate is of the first restart, and may be this many times too low. */
+const ONE_VECTOR_ERROR = 4;
+/** The columns that a block has beyond the wanted ones. */
+const GUARDS = 10;
 /** Factors that are worth having seldom hold fewer than this many entries for each of the matrix. */
 const LEAST_FILL = 3;
 /** The fill of a mesh is predicted to this factor. That of a network may be far less than predicted. */
@@ -209,10 +221,13 @@ async function suitsDense(task: Task): Promise<boolean> {
     const { nodes, weights } = await task.spectrum.quadrature();
     const [lo, hi] = target.interval;
     const share = weights.reduce((sum, weight, j) => sum + (nodes[j] >= lo && nodes[j] <= hi ? weight : 0), 0);
-    if (share < 0.75 * DENSE.share) return false;
+    if (share < DENSE_COUNT.understated * DENSE.share) return false;
   }
   // A density would count a cluster just outside an edge, such as the zeros that [1e-6, 1] is meant to skip.
-  return (await wantedCount(task, inertia ? rows ** 3 / 20 : 0, 128)) >= DENSE.share * cost.orderOf(task.problem);
+  return (
+    (await wantedCount(task, inertia ? DENSE_COUNT.flops * rows ** 3 : 0, 128)) >=
+    DENSE.share * cost.orderOf(task.problem)
+  );
 }
 
 const fills = new WeakMap<object, Fill>();
@@ -251,22 +266,19 @@ async function betterThanFilter(task: Task, { degree, columns }: FilterWork): Pr
   const { pencil, machine, mass } = problem;
   const { target } = task.criterion;
   const slowdown = mass ? MASS_SLOWDOWN : 1;
-  // An emulated GPU is that much slower than the host that would factorise.
-  const stiffness = degree * slowdown * (machine.kind === 'software' ? 2.5 : 1);
+  const stiffness = degree * slowdown * (machine.kind === 'software' ? EMULATION_SLOWDOWN : 1);
   if (!pencil || (machine.kind !== 'cpu' && stiffness < STIFF_DEGREE)) return undefined;
   const share = machine.kind === 'cpu' && filterMethod(task, false) === 'lanczos' ? LANCZOS_SHARE : 1;
   const step = columns > 1 ? share * slowdown * cost.productSeconds(problem, columns) : cost.vectorStepSeconds(problem);
   const filtering = degree * step;
-  const pairs = Math.max(columns, target.kind === 'interval' ? 0 : target.k + 10);
+  const pairs = Math.max(columns, target.kind === 'interval' ? 0 : target.k + GUARDS);
 
-  // LOBPCG with multigrid takes some tens of iterations, each worth some tens of products, however stiff the matrix.
-  const descending = cost.productSeconds(problem, 10 * STIFF_DEGREE * pairs);
-  const stiff = columns > 1 ? degree > STIFF_DEGREE : filtering > descending / 4;
+  const descending = cost.productSeconds(problem, MULTIGRID_PRODUCTS * pairs);
+  const stiff = columns > 1 ? degree > STIFF_DEGREE : filtering > descending / ONE_VECTOR_ERROR;
   const preconditionable = target.kind === 'smallest' && stiff && pencil.scale > 0;
-  // The estimate for a stiff problem is far too low.
   const rival = Math.max(
     preconditionable ? Math.min(filtering, descending) : filtering,
-    stiff ? cost.factorSeconds(problem, 2e9) : 0,
+    stiff ? cost.factorSeconds(problem, STIFF_FLOPS) : 0,
   );
   if (await invertingWins(task, rival, pairs)) return 'shift-invert';
   return preconditionable && (await canRun('lobpcg', task)) ? 'lobpcg' : undefined;
@@ -302,9 +314,10 @@ async function automaticMethod(task: Task, warm: boolean): Promise<Method> {
   if (preconditioned && criterion.target.kind === 'smallest') return 'lobpcg';
   if (settings.degree || settings.damping) return filterMethod(task, warm);
   // With a mass, even a look at the spectrum is expensive, and the easiest filter may lose already.
-  const columns = criterion.target.kind === 'interval' ? 16 : criterion.target.k + 10;
+  const columns = criterion.target.kind === 'interval' ? 16 : criterion.target.k + GUARDS;
   const atOnce = problem.mass && (await betterThanFilter(task, { degree: LEAST_DEGREE, columns }));
-  // Lanczos on one vector looks at the spectrum itself, and hands over at its first restart if it should.
+  // On a CPU, one vector suits the 12 to 64 smallest: the more, the longer the rows. It looks at the spectrum itself,
+  // and hands over at its first restart if it should.
   if (atOnce || (!warm && !problem.mass && suitsOneVector(task))) return atOnce || 'lanczos';
   const work = await filterWork(task);
   return (await betterThanFilter(task, work)) ?? filterMethod(task, warm, work);
@@ -385,10 +398,14 @@ export async function chooseMethod(task: Task, request: Request, where: Where): 
 
 // 3. A handover, from how the method fared.
 
-/** A method that is only as accurate as the norm allows can stop far above the floor of a graded matrix. */
+/** A method that is only as accurate as the norm allows can stop this far above the floor of a graded matrix. */
+const FAR_ABOVE = 1e3;
+
 function stoppedEarly({ problem }: Task, method: Method, { status, convergence }: SolverResult): boolean {
   return (
-    status === 'floor' && !!problem.grading && (method === 'dense' || convergence.worst > 1e3 * convergence.rounding)
+    status === 'floor' &&
+    !!problem.grading &&
+    (method === 'dense' || convergence.worst > FAR_ABOVE * convergence.rounding)
   );
 }
 

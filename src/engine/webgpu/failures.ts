@@ -1,10 +1,10 @@
 import { WebeigsError } from '../../errors.ts';
 
 /** What went wrong in some calls to the device, once that is known. It never rejects. */
-export type Verdict = Promise<WebeigsError | undefined>;
+export type PendingError = Promise<WebeigsError | undefined>;
 
 /** Makes calls to the device, and catches the errors of exactly those calls. `doing` completes "while ...". */
-export function guarded<T>(device: GPUDevice, doing: string, calls: () => T): [T, Verdict] {
+export function guarded<T>(device: GPUDevice, doing: string, calls: () => T): [T, PendingError] {
   device.pushErrorScope('out-of-memory');
   device.pushErrorScope('validation');
   let result: T;
@@ -15,11 +15,11 @@ export function guarded<T>(device: GPUDevice, doing: string, calls: () => T): [T
     // Some implementations reject these once the device is lost, which is reported by other means.
     popped = Promise.all([device.popErrorScope(), device.popErrorScope()]).catch(() => []);
   }
-  const verdict = popped.then(([invalid, exhausted]) => {
+  const pendingError = popped.then(([invalid, exhausted]) => {
     if (exhausted) return outOfMemory(doing, exhausted);
     return invalid ? rejected(doing, invalid) : undefined;
   });
-  return [result, verdict];
+  return [result, pendingError];
 }
 
 export function outOfMemory(doing: string, cause?: unknown): WebeigsError {

@@ -60,9 +60,9 @@ export async function exportBlock(workspace: Workspace, block: Block): Promise<G
     throw new WebeigsError('TOO_LARGE', `The vectors take ${sizes}: ask for fewer, or take them on the host.`);
   }
   const create = () => device.createBuffer({ size, usage: STORAGE | Usage.VERTEX });
-  const [buffer, verdict] = guarded(device, `allocating ${formatBytes(size)}`, create);
+  const [buffer, pendingError] = guarded(device, `allocating ${formatBytes(size)}`, create);
   try {
-    stream.check({ verdict });
+    stream.check({ pendingError });
     for (const { panel, offset } of withOffsets(compacted(stream, block as GpuBlock))) {
       // The whole may not fit one binding, so each panel passes through a buffer that does.
       const { allocation: columns, bytes } = recordTranspose(stream, panel, 1);

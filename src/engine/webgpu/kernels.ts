@@ -1,6 +1,6 @@
 /// <reference types="vite/types/importMeta.d.ts" />
 import { MAX_QUADS } from './commands.ts';
-import { rejected, type Verdict } from './failures.ts';
+import { type PendingError, rejected } from './failures.ts';
 import { type Constants, preprocess } from './preprocess.ts';
 
 // The kernels that every solve may need. The others come with the modules that use them.
@@ -18,7 +18,7 @@ export interface Kernel {
   readonly workgroup: number;
   readonly layout: GPUBindGroupLayout;
   /** Settles once `pipeline` is set, or cannot be. */
-  readonly compiled: Verdict;
+  readonly compiled: PendingError;
   pipeline?: GPUComputePipeline;
 }
 

@@ -1,5 +1,5 @@
 import { formatBytes, WebeigsError } from '../../errors.ts';
-import { guarded, outOfMemory, type Verdict } from './failures.ts';
+import { guarded, outOfMemory, type PendingError } from './failures.ts';
 
 /** GPUBufferUsage. Node has no such global. */
 export const Usage = {
@@ -24,7 +24,7 @@ export interface Allocation {
   readonly size: number;
   readonly usage: number;
   /** Whether the device could make the buffer. It is cleared once it has said yes. */
-  verdict?: Verdict;
+  pendingError?: PendingError;
   /** Set once it has said no. Such a buffer leaves the pool only to be destroyed. */
   failed?: boolean;
   /** Recorded commands that use the buffer and are not yet submitted. */
@@ -90,13 +90,13 @@ export class Memory {
     this.pool.push(allocation);
   }
 
-  /** Makes the buffer's health depend on `verdict` as well. */
-  watch(allocation: Allocation, verdict: Verdict): void {
-    const both = allocation.verdict?.then((failure) => failure ?? verdict) ?? verdict;
-    allocation.verdict = both;
+  /** Makes the buffer's health depend on `pendingError` as well. */
+  watch(allocation: Allocation, pendingError: PendingError): void {
+    const both = allocation.pendingError?.then((failure) => failure ?? pendingError) ?? pendingError;
+    allocation.pendingError = both;
     both.then((failure) => {
       if (failure) allocation.failed = true;
-      else if (allocation.verdict === both) allocation.verdict = undefined;
+      else if (allocation.pendingError === both) allocation.pendingError = undefined;
     });
   }
 
@@ -115,9 +115,9 @@ export class Memory {
   private create(size: number, usage: number): Allocation {
     this.evict(Math.min(this.limit, this.highWater + POOL_SLACK) - size);
     const doing = `allocating ${formatBytes(size)}`;
-    const [buffer, verdict] = guarded(this.device, doing, () => this.device.createBuffer({ size, usage }));
+    const [buffer, pendingError] = guarded(this.device, doing, () => this.device.createBuffer({ size, usage }));
     const allocation: Allocation = { id: this.nextId++, buffer, size, usage, pending: 0, fresh: true };
-    this.watch(allocation, verdict);
+    this.watch(allocation, pendingError);
     this.heldBytes += size;
     this.onGrowth?.();
     return allocation;

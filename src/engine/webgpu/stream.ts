@@ -3,7 +3,7 @@ import { throwIfAborted, WebeigsError } from '../../errors.ts';
 import type { Counters } from '../workspace.ts';
 import type { Command } from './commands.ts';
 import type { GpuEngine } from './engine.ts';
-import { deviceLost, type Verdict } from './failures.ts';
+import { deviceLost, type PendingError } from './failures.ts';
 import type { Kernel } from './kernels.ts';
 import { type Allocation, STAGING, STORAGE } from './memory.ts';
 import type { Constants } from './preprocess.ts';
@@ -29,10 +29,10 @@ interface Batch {
   /** When the first was made. */
   start?: number;
   /** Of the buffers that they use and of the submissions, in the order in which they can fail. */
-  readonly verdicts: Set<Verdict>;
+  readonly pendingErrors: Set<PendingError>;
 }
 
-const emptyBatch = (): Batch => ({ cost: 0, verdicts: new Set() });
+const emptyBatch = (): Batch => ({ cost: 0, pendingErrors: new Set() });
 
 /** The recorded work of one workspace. An emulator gets none until someone waits, and hardware no more than a batch. */
 export class Stream {
@@ -44,7 +44,7 @@ export class Stream {
   /** How many of `commands` were submitted. */
   private cursor = 0;
   /** Kernels that must be compiled before more work is submitted. */
-  private readonly compiling = new Set<Verdict>();
+  private readonly compiling = new Set<PendingError>();
   /** What has been submitted and is not yet waited for. */
   private batch = emptyBatch();
   /** When the last batch was seen to end. The next may have been submitted earlier, but could not begin. */
@@ -98,8 +98,8 @@ export class Stream {
   }
 
   /** Makes the next wait fail if the device could not create this buffer. */
-  check({ verdict }: { verdict?: Verdict }): void {
-    if (verdict) this.batch.verdicts.add(verdict);
+  check({ pendingError }: { pendingError?: PendingError }): void {
+    if (pendingError) this.batch.pendingErrors.add(pendingError);
   }
 
   clear(allocation: Allocation): void {
@@ -203,14 +203,14 @@ export class Stream {
       if (count === 0) return;
       batch.start ??= performance.now();
       batch.cost += cost;
-      batch.verdicts.add(submitter.submit(this.commands.slice(this.cursor, this.cursor + count)));
+      batch.pendingErrors.add(submitter.submit(this.commands.slice(this.cursor, this.cursor + count)));
       this.retire(count);
     }
   }
 
   /** Begins a new batch. The function returned waits for the old one, whose end `completion` marks. */
   private closeBatch(completion: Promise<unknown>): () => Promise<void> {
-    const { cost, start = performance.now(), verdicts } = this.batch;
+    const { cost, start = performance.now(), pendingErrors } = this.batch;
     this.batch = emptyBatch();
     const completed = completion.then(
       () => undefined,
@@ -218,11 +218,11 @@ export class Stream {
     );
     this.meanwhile?.(cost);
     return async () => {
-      await awaitDevice(Promise.all([...verdicts, completed]), this.engine.device);
+      await awaitDevice(Promise.all([...pendingErrors, completed]), this.engine.device);
       const begun = Math.max(start, this.lastEnd);
       this.lastEnd = performance.now();
       this.engine.submitter.observe(cost, (this.lastEnd - begun) / 1000);
-      for (const verdict of [...verdicts, completed]) await this.expect(verdict);
+      for (const pendingError of [...pendingErrors, completed]) await this.expect(pendingError);
     };
   }
 
@@ -237,8 +237,8 @@ export class Stream {
     return this.engine.loss === undefined ? error : deviceLost(this.engine.loss, error);
   }
 
-  private async expect(verdict?: Verdict): Promise<void> {
-    const failure = await verdict;
+  private async expect(pendingError?: PendingError): Promise<void> {
+    const failure = await pendingError;
     // A lost device makes other calls fail too, but it is the cause.
     this.throwIfStopped();
     if (failure) throw failure;

@@ -1,5 +1,5 @@
 import { type Command, type Dispatch, MAX_OPERAND_BYTES, PARAMS_BYTES } from './commands.ts';
-import { guarded, type Verdict } from './failures.ts';
+import { guarded, type PendingError } from './failures.ts';
 import { type Allocation, fixedAllocation, Usage } from './memory.ts';
 import { ENTRY } from './resources.ts';
 
@@ -76,7 +76,7 @@ export class Submitter {
     this.budget = Math.max(LEAST_BUDGET, Math.min(MOST_GROWTH * this.budget, (cost * TARGET_SECONDS) / seconds));
   }
 
-  submit(commands: readonly Command[]): Verdict {
+  submit(commands: readonly Command[]): PendingError {
     return guarded(this.device, 'running kernels', () => {
       // A user's operator may have thrown in the middle of the last submission.
       this.reset();

@@ -71,6 +71,8 @@ const CONVERGING = 1e-3;
 const CHECK_RATIO = 2;
 /** Guard vectors that are always worth returning: they spare the completeness check more than they cost. */
 const LEAST_GUARDS = 4;
+/** The factor by which residuals fall in an outer iteration of one vector. */
+const ITERATION_GAIN = 1e3;
 /** By this step the Ritz values show whether a few eigenvalues dominate. After that nothing converges for a while. */
 const FIRST_LOOK = 3;
 
@@ -220,10 +222,14 @@ class Pace {
     this.tested = { steps: this.steps, excess };
   }
 
-  /** Whether a test ends an outer iteration. One vector restarts so often that it takes two digits to make one. */
+  /**
+   * Whether a test ends an outer iteration. One vector restarts so often that it takes three digits to make one, or a
+   * whole search for a missing copy. So `maxIterations` buys about as much as it does of a block.
+   */
   endsIteration(excess: number): boolean {
     const { reported, scheme, steps } = this;
-    const quiet = 100 * excess > reported.excess && steps - reported.steps < PATIENCE.steps;
+    const gained = !scheme.rivals && ITERATION_GAIN * excess <= reported.excess;
+    const quiet = !gained && steps - reported.steps < PATIENCE.steps;
     if (scheme.blockSize === 1 && !scheme.restart && quiet) return false;
     this.reported = { steps, excess };
     return true;

@@ -64,8 +64,8 @@ async function placeShift(task: Task, factoriser: Factoriser): Promise<Placement
  * Solves are bound by memory: four columns cost what two do one by one, and a block takes twice the columns. One complex
  * vector has real coefficients, which a block has not.
  */
-function blockSizeFor({ machine, complex }: Problem, count: number): number {
-  return count > 40 ? 8 : (count > 12 && !complex) || machine.kind !== 'cpu' ? 4 : 1;
+function blockSizeFor({ complex }: Problem, count: number): number {
+  return count > 40 ? 8 : count > 12 && !complex ? 4 : 1;
 }
 
 function schemeOf(task: Task, factoriser: Factoriser, placement: Placement): Scheme {
