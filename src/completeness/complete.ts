@@ -178,6 +178,7 @@ export async function complete(
     const missing = await certify(task, solver, result, { asked, budget, effort });
     if (typeof missing === 'string') return finish(missing);
     if (effort > 0) return finish('unchecked', missing ? 'incomplete' : result.status);
+    if (task.reporter.atIterationLimit) return finish('unchecked', 'limit');
 
     // A filter inside the spectrum ranks by distance only roughly, so it must search the whole interval.
     const inside = solver.check === 'filter' && criterion.target.kind !== 'smallest';

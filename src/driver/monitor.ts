@@ -49,12 +49,16 @@ export class Monitor implements Reporter {
   }
 
   iterated(converged: number, wanted: number, residual: number): boolean {
-    const { maxIterations, onProgress } = this.request;
-    if (this.meter.iterations >= maxIterations) return false;
+    const { onProgress } = this.request;
+    if (this.atIterationLimit) return false;
     const iteration = ++this.meter.iterations;
     const { phase } = this.marks[this.marks.length - 1];
     onProgress?.({ phase, iteration, ...this.translate(converged, wanted), residual });
-    return iteration < maxIterations;
+    return !this.atIterationLimit;
+  }
+
+  get atIterationLimit(): boolean {
+    return this.meter.iterations >= this.request.maxIterations;
   }
 
   /** The cost so far. Only the reads of the call's own `backend` are trips from a device. */

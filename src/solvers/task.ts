@@ -25,6 +25,7 @@ export interface Reporter {
   enter(phase: Progress['phase'], method?: Method): void;
   /** Counts an outer iteration and reports it. The result is whether another is allowed. */
   iterated(converged: number, wanted: number, residual: number): boolean;
+  readonly atIterationLimit: boolean;
 }
 
 /** The filtering that a solve needs: the degree, summed over all passes, and the columns. */

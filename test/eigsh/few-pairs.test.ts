@@ -40,7 +40,7 @@ describe('a copy that the first solve cannot see', () => {
   it('is said to be in doubt if `maxIterations` ends the search for it', async () => {
     const options = { ...oneVector, smallest: 3, tol: 1e-6 };
     const { stats } = await eigsh(diagonal(withGap(0.1)), { ...options, completeness: 'unchecked' });
-    const result = await eigsh(diagonal(withGap(0.1)), { ...options, maxIterations: stats.iterations + 1 });
+    const result = await eigsh(diagonal(withGap(0.1)), { ...options, maxIterations: stats.iterations });
     expect(result).toMatchObject({ converged: false, warnings: [expect.stringContaining('may be missing')] });
   });
 

@@ -1,6 +1,5 @@
 // What runs where, as `stats.stages` tells it.
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { openCpu } from '../../src/engine/wasm/index.ts';
 import { openWebGpu } from '../../src/engine/webgpu/index.ts';
 import { gridEigenvalues, gridLaplacian } from '../../src/gallery/laplacian.ts';
 import { countEigenvalues, eigsh, svds } from '../../src/index.ts';
@@ -62,13 +61,12 @@ describe.each(['lanczos', 'guided-lanczos', 'davidson'])('%s on WebGPU', (method
 
 it('gives each method the memory that it asks for itself', async () => {
   const values = list(20_000, (i) => (i < 40 ? i + 1 : 100 + i / 1000));
-  const limited = async () => Object.defineProperty(await openCpu({ threads: 1 }), 'memoryLimit', { value: 16e6 });
-  const options = { smallest: 30, engine: await handle(limited) };
+  const options = { smallest: 30, backend: 'cpu', memory: 12e6 };
   await expect(eigsh(diagonal(values), { ...options, method: 'chebyshev' })).rejects.toMatchObject({
     code: 'TOO_LARGE',
   });
   const { stats } = await solveAndCheck(diagonal(values), values, { ...options, method: 'implicit-lanczos' });
-  expect(stats.peakDeviceBytes).toBeLessThan(20e6);
+  expect(stats.peakDeviceBytes).toBeLessThan(12e6);
 });
 
 it("takes `preconditioner: 'none'` for no wish at all", async () => {

@@ -74,8 +74,8 @@ export class GpuEngine implements Engine {
   private tuned?: Promise<void>;
   private readonly state: DeviceState;
   private readonly workspaces = new Set<GpuWorkspace>();
-  /** The self-test's pendingErrors, for CSR and for BSR. */
-  private readonly pendingErrors = new Map<boolean, Promise<boolean>>();
+  /** The self-test's results, for CSR and for BSR. */
+  private readonly selfTests = new Map<boolean, Promise<boolean>>();
   private destroyed = false;
 
   constructor(
@@ -129,9 +129,9 @@ export class GpuEngine implements Engine {
       this.tuned ??= import('./autotuner.ts').then(({ autotune }) => autotune(this));
       await this.tuned;
     }
-    if (this.shapes.hardware) return (await Promise.all(formats.map((bsr) => this.pendingError(bsr)))).every(Boolean);
+    if (this.shapes.hardware) return (await Promise.all(formats.map((bsr) => this.selfTested(bsr)))).every(Boolean);
     // An emulator compiles one kernel at a time, so it is spared the second test if it fails the first.
-    for (const bsr of formats) if (!(await this.pendingError(bsr))) return false;
+    for (const bsr of formats) if (!(await this.selfTested(bsr))) return false;
     return true;
   }
 
@@ -191,21 +191,21 @@ export class GpuEngine implements Engine {
     if (this.ownsDevice) this.device.destroy();
   }
 
-  private pendingError(bsr: boolean): Promise<boolean> {
-    if (this.shapes.hardware && !this.pendingErrors.has(bsr)) compileAhead(this, bsr);
-    const pendingError =
-      this.pendingErrors.get(bsr) ??
+  private selfTested(bsr: boolean): Promise<boolean> {
+    if (this.shapes.hardware && !this.selfTests.has(bsr)) compileAhead(this, bsr);
+    const passed =
+      this.selfTests.get(bsr) ??
       selfTest(this, bsr).then(
         ({ single, double }) =>
           single && !recordOf(this.adapter).faulty ? double : Promise.reject(wrongNumbers(this.adapter.name)),
         (error) => {
           // A test that could not run has shown nothing.
-          this.pendingErrors.delete(bsr);
+          this.selfTests.delete(bsr);
           throw error;
         },
       );
-    this.pendingErrors.set(bsr, pendingError);
-    return pendingError;
+    this.selfTests.set(bsr, passed);
+    return passed;
   }
 
   private notePeak(): void {
