@@ -34,7 +34,7 @@ function bundle(settings, { input, output }) {
 
 /** The calls, the CPU engine and the methods that most solves take. What they import statically comes along. */
 const CORE =
-  /src\/(api\/|engine\/wasm\/|solvers\/(subspace\/|krylov\/(lanczos|single-vector)\.ts)|sparse\/factor\/estimate)/;
+  /src\/(api\/|completeness\/|engine\/wasm\/|solvers\/(subspace\/|krylov\/(lanczos|single-vector)\.ts)|sparse\/factor\/estimate)/;
 
 /** One file for the core, because Node takes about a millisecond to load each. */
 export async function bundleForNode(outDir) {

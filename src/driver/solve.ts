@@ -2,7 +2,7 @@
 import { pick, toBlock } from '../block/columns.ts';
 import { rayleighRitz } from '../block/rayleigh-ritz.ts';
 import { blocksOf } from '../block/residuals.ts';
-import { type CheckedResult, complete, runSolver } from '../completeness/complete.ts';
+import type { CheckedResult } from '../completeness/complete.ts';
 import { type Block, widthOf } from '../engine/engine.ts';
 import type { Input } from '../problem/input.ts';
 import { scaledColumns } from '../problem/vectors.ts';
@@ -40,6 +40,7 @@ export async function follow(call: Context, firstRoute: Route, initial: Block): 
     const { task } = watch;
     const { ws, meter, precision } = task.problem;
     if (tried.push(method) === 1) await requireRoom(task, method);
+    const { complete, runSolver } = await import('../completeness/complete.ts');
     if (!resumes || !solver) solver = await solverFor(method, task);
     monitor.choose(method);
     monitor.enter(resumes ? 'refining' : 'iterating');
