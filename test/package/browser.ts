@@ -55,7 +55,9 @@ export async function callInPage(browser, url, name, ...args) {
 /** The gzipped kilobytes of these scripts of a built page, and the modules in them, named from dist/browser. */
 export function weigh(folder, scripts) {
   const read = (name) => readFileSync(join(folder, 'assets', name));
-  const sources = scripts.flatMap((name) => JSON.parse(read(`${name}.map`)).sources);
+  // The bundler's own helpers have no source.
+  const ours = scripts.filter((name) => !name.startsWith('rolldown-runtime'));
+  const sources = ours.flatMap((name) => JSON.parse(read(`${name}.map`)).sources);
   return {
     kilobytes: scripts.reduce((sum, name) => sum + gzipSync(read(name)).length, 0) / 1000,
     modules: sources.map((path) => path.replace(/^.*node_modules\/(webeigs\/dist\/browser\/)?/, '')),

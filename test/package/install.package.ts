@@ -36,9 +36,8 @@ const NOT_FOR_A_PLAIN_SOLVE = [
   /^(io|apps|gallery)\//,
   /^host\/node|browser-external/,
   /factor\b|factoriser|multigrid/,
-  /^solvers\/methods\/(?!chebyshev|lanczos|dense)/,
-  /^solvers\/(follow|homotopy|noda|sturm|two-dimensional)/,
-  /^api\/svds/,
+  /^solvers\/(descent\/|.*(davidson|heart|implicit|guided|inexact|shift-invert))/,
+  /^(special|svd|slicing)\/|^api\/svds/,
   new RegExp(`^(${Object.keys(manifest.dependencies).join('|')})/`),
 ];
 
@@ -143,7 +142,7 @@ describe('the archive', () => {
     }
   });
 
-  test.each(['dist/node/cli.js', 'dist/browser/api/solve.js'])('does not let %s be imported', async (path) => {
+  test.each(['dist/node/cli.js', 'dist/browser/driver/solve.js'])('does not let %s be imported', async (path) => {
     expect(packed.files).toContain(path);
     const { stderr } = await evaluate(projects.archive, `import 'webeigs/${path}';`);
     expect(stderr).toContain('ERR_PACKAGE_PATH_NOT_EXPORTED');
