@@ -35,7 +35,7 @@ const MAX_ENTRY_KILOBYTES = 80;
 const NOT_FOR_A_PLAIN_SOLVE = [
   /^(io|apps|gallery)\//,
   /^host\/node|browser-external/,
-  /factor\b|factoriser|multigrid/,
+  /factor\/(?!estimate)|factoriser|multigrid/,
   /^solvers\/(descent\/|.*(davidson|heart|implicit|guided|inexact|shift-invert))/,
   /^(special|svd|slicing)\/|^api\/svds/,
   new RegExp(`^(${Object.keys(manifest.dependencies).join('|')})/`),
