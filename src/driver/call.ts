@@ -64,7 +64,9 @@ export class Call {
 
   /** Goes on with a pencil that is scaled for the target, if the rows differ so much in size that it must be. */
   async balance(): Promise<void> {
-    if ((this.pencil.spread ?? 1) < UNEVEN) return;
+    const { spread = 1, mass } = this.pencil;
+    // Without a mass, a GPU that was asked for keeps every matrix whose range it can hold.
+    if (spread < UNEVEN || (!mass && this.placement.movable && this.placement.pinned)) return;
     const pencil = await (await import('../problem/balance.ts')).balanced(this.pencil, this.request);
     if (!pencil) return;
     this.pencil = pencil;

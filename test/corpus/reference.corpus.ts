@@ -33,6 +33,11 @@ test.each(named(/^(?!pgp|4elt|usroads|bcsstk18)/))('$name, under 6,000 rows, on 
   expect((await solve(reference, LLVMPIPE)).backend).toBe('webgpu');
 });
 
+test.each(named(/^(pgp|bcsstk18)/))('$name is iterated on WebGPU', async (reference) => {
+  const { stats } = await solve(reference, LLVMPIPE);
+  expect(stats.stages.filter(({ phase }) => phase === 'iterating').map(({ backend }) => backend)).toEqual(['webgpu']);
+});
+
 test.each(named(/^(si2-|sih4-(smallest|interval)|bcsstk16-largest)/))('$name on llvmpipe at 1e-4', (reference) =>
   solve(reference, { ...LLVMPIPE, tol: 1e-4 }),
 );
