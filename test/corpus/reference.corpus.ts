@@ -29,9 +29,13 @@ async function solve({ name, matrix: file, mass: massFile, atol, values, source,
 
 test.each(cases)('$name with default options', (reference) => solve(reference));
 
-test.each(named(/^(?!pgp|4elt|usroads|bcsstk18)/))('$name, under 6,000 rows, on WebGPU', async (reference) => {
-  expect((await solve(reference, LLVMPIPE)).backend).toBe('webgpu');
-});
+// SiH4's interval and its smallest take minutes there, and follow below at two other tolerances.
+test.each(named(/^(?!pgp|4elt|usroads|bcsstk18|sih4-(smallest|interval))/))(
+  '$name, under 6,000 rows, on WebGPU',
+  async (reference) => {
+    expect((await solve(reference, LLVMPIPE)).backend).toBe('webgpu');
+  },
+);
 
 test.each(named(/^(pgp|bcsstk18)/))('$name is iterated on WebGPU', async (reference) => {
   const { stats } = await solve(reference, LLVMPIPE);
