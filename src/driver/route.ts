@@ -61,8 +61,8 @@ const MASS_SLOWDOWN = 8;
 const SHORT_ROW_FLOPS = 60;
 /** A GPU takes Lanczos if that is expected to need less than this share of the time. The model flatters it by a fifth. */
 const LANCZOS_GAIN = 0.8;
-/** Even so, block Lanczos wins on a CPU from this many pairs on, if its basis is small enough not to double the memory. */
-const BLOCK_LANCZOS = { pairs: 64, bytes: 2 ** 29 };
+/** Even so, block Lanczos wins on a CPU from this many pairs on, if its basis is too small to matter to the peak memory. */
+const BLOCK_LANCZOS = { pairs: 64, bytes: 2 ** 27 };
 /** Where it is chosen there, it takes about this share of the time that subspace iteration is estimated at. */
 const LANCZOS_SHARE = 0.6;
 /** Fewer pairs are never faster in slices, and slices are never planned smaller for want of memory. */
