@@ -4,7 +4,7 @@ import { take } from '../block/columns.ts';
 import type { Factoriser } from '../block/factoriser.ts';
 import { AFFORDABLE_FLOPS } from '../cost/model.ts';
 import { range } from '../dense/matrix.ts';
-import { dot, mix } from '../dense/vector.ts';
+import { dot, largestMagnitude, mix } from '../dense/vector.ts';
 import { checkpoint } from '../dense/work.ts';
 import type { Range } from '../filters/filter.ts';
 import { scaleRange, scaleRows, scaleValue } from '../problem/scaling.ts';
@@ -22,10 +22,8 @@ const ON_EDGE = 1e-4;
 /** The most, beside the scale, by which rounding may leave it open whether the last value has a better rival. */
 const MAX_MARGIN = 2e-3;
 
-const largestOf = (list: Float64Array): number => list.reduce((max, entry) => Math.max(max, Math.abs(entry)), 0);
-
 function lengthOf(x: Float64Array): number {
-  const largest = largestOf(x) || 1;
+  const largest = largestMagnitude(x) || 1;
   return largest * Math.sqrt(x.reduce((sum, entry) => sum + (entry / largest) ** 2, 0));
 }
 
@@ -115,7 +113,7 @@ async function proved({ session, request }: Call, factoriser: Factoriser, claims
   const whole = { ...claims, converged: true, completeness: 'proved' } as const;
   if (await holdsOnlyFound([lo - past, hi + past])) return whole;
   if (target.kind === 'interval') return undefined;
-  const least = 2 * largestOf(errorBounds) + Math.max(tol, EDGE_TOLERANCE) * scale;
+  const least = 2 * largestMagnitude(errorBounds) + Math.max(tol, EDGE_TOLERANCE) * scale;
   for (let margin = least; margin <= Math.max(MAX_MARGIN, 2 * tol) * scale; margin *= 16) {
     const sure: Range = [lo + margin, hi - margin];
     const widened = (bound: number, j: number) => (margin > least && outside(sure, values[j]) > 0 ? margin : bound);
@@ -153,11 +151,11 @@ const NULL_GAP = 1e4;
  * they are no null space but eigenvalues that rounding swamps, and it remains to be seen whether they can be resolved.
  */
 export async function auditedZeros(call: Call, factoriser: Factoriser, stated: Claims): Promise<Claims> {
-  const blur = largestOf(stated.errorBounds);
+  const blur = largestMagnitude(stated.errorBounds);
   const within = (radius: number) => factoriser.countIn(scaleRange(call.session.scaling, [-radius, radius]));
-  const scale = largestOf(stated.values);
+  const scale = largestMagnitude(stated.values);
   if (scale === 0 || (await within(NULL_GAP * blur)) === (await within(16 * blur))) return stated;
   const claims = await sharpened(call, factoriser, stated, scale);
-  const resolved = largestOf(claims.errorBounds) < scale / 16 && (await proved(call, factoriser, claims, scale));
+  const resolved = largestMagnitude(claims.errorBounds) < scale / 16 && (await proved(call, factoriser, claims, scale));
   return resolved ? ascending(call, resolved, range(0, claims.values.length)) : { ...stated, hidden: 'zeros' };
 }

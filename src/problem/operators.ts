@@ -1,6 +1,8 @@
 // The caller's own code as maps on blocks.
+
 import { type BlockMap, hostMap, mapOperator, type Operator, PRODUCT } from '../block/operator.ts';
 import { at, tabulate } from '../dense/matrix.ts';
+import { largestMagnitude } from '../dense/vector.ts';
 import type { Workspace } from '../engine/workspace.ts';
 import { unlessAborted, WebeigsError } from '../errors.ts';
 import { randomEntry } from '../random.ts';
@@ -89,7 +91,7 @@ const NOISY = 2e-14;
 /** The size of an operator, from random vectors, which also test its symmetry and its linearity. */
 function inspectProducts(x: Float64Array, y: Float64Array): { size: number; linear: boolean } {
   const rows = x.length / 3;
-  const size = y.reduce((max, entry) => Math.max(max, Math.abs(entry)), 0);
+  const size = largestMagnitude(y);
   if (!Number.isFinite(size))
     throw invalid('The operator wrote a value that is not a finite number; check it on a random vector.');
   const [vectors, images] = [x, y].map((data) => ({ rows, cols: 3, data }));

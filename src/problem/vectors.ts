@@ -1,6 +1,8 @@
 // The caller's vectors in the solvers' coordinates, and back.
+
 import { interleaved, separated } from '../dense/complex.ts';
 import { column, type Dense, imagPart } from '../dense/matrix.ts';
+import { largestMagnitude } from '../dense/vector.ts';
 import { invalid, toColumns } from '../request/checks.ts';
 import type { EigshOptions, ResultVectors } from '../request/types.ts';
 import type { Input } from './input.ts';
@@ -22,7 +24,7 @@ export async function scaledColumns({ input, scaling }: Session, name: string, g
   scaleRows(scaling.roots, columns.data, 1);
   for (let j = 0; j < columns.cols; j++) {
     const x = column(columns, j);
-    const scale = scaleFor(x.reduce((max, entry) => Math.max(max, Math.abs(entry)), 0));
+    const scale = scaleFor(largestMagnitude(x));
     const length = Math.sqrt(x.reduce((sum, entry) => sum + (scale * entry) ** 2, 0)) || 1;
     for (let i = 0; i < x.length; i++) x[i] = (scale * x[i]) / length;
   }
